@@ -1,0 +1,183 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The Modbus RTU codec, compiled into both the kernel and the tools. It does
+ * no I/O, allocates nothing and reads no clock.
+ *
+ * A PDU is a function code and its data. A frame is an address, a PDU and a
+ * CRC. An exchange is one request and the wait for its reply. A transaction is
+ * the exchanges that it takes to get one answer.
+ */
+#ifndef MODBUS_RTU_H
+#define MODBUS_RTU_H
+
+#include "modbus-types.h"
+
+#define MODBUS_BROADCAST 0
+#define MODBUS_PDU_MAX 253
+#define MODBUS_FRAME_MAX 256
+#define MODBUS_READ_REGS_MAX 125
+#define MODBUS_READ_BITS_MAX 2000
+#define MODBUS_WRITE_REGS_MAX 123
+#define MODBUS_WRITE_BITS_MAX 1968
+
+#define MODBUS_BAUD_DEFAULT 19200
+#define MODBUS_BAUD_MIN 300
+#define MODBUS_BAUD_MAX 4000000
+#define MODBUS_TIMEOUT_DEFAULT_MS 200
+#define MODBUS_TIMEOUT_MAX_MS 10000
+#define MODBUS_RETRIES_DEFAULT 2
+#define MODBUS_RETRIES_MAX 10
+#define MODBUS_GAP_MAX_US 1000000
+
+/* How long a damaged reply may yet be followed by a sound one: USB batches by 16 ms. */
+#define MODBUS_DAMAGED_GRACE_US 20000
+/* The time that modules get to act on a broadcast, or to answer one by mistake. */
+#define MODBUS_BROADCAST_DELAY_US 100000
+#define MODBUS_BUSY_DELAY_US 20000
+#define MODBUS_BUSY_RETRIES 4
+
+enum modbus_function {
+	MODBUS_READ_COILS = 0x01,
+	MODBUS_READ_DISCRETE = 0x02,
+	MODBUS_READ_HOLDING = 0x03,
+	MODBUS_READ_INPUT = 0x04,
+	MODBUS_WRITE_COIL = 0x05,
+	MODBUS_WRITE_REGISTER = 0x06,
+	MODBUS_WRITE_COILS = 0x0f,
+	MODBUS_WRITE_REGISTERS = 0x10,
+	MODBUS_REPORT_ID = 0x11,
+};
+
+#define MODBUS_EXCEPTION_FLAG 0x80
+
+enum modbus_exception {
+	MODBUS_ILLEGAL_FUNCTION = 0x01,
+	MODBUS_ILLEGAL_ADDRESS = 0x02,
+	MODBUS_ILLEGAL_VALUE = 0x03,
+	MODBUS_DEVICE_FAILURE = 0x04,
+	MODBUS_DEVICE_BUSY = 0x06,
+	MODBUS_GATEWAY_NO_PATH = 0x0a,
+	MODBUS_GATEWAY_NO_REPLY = 0x0b,
+};
+
+/* Requests (rtu.c) */
+
+u16 modbus_crc(const u8 *data, size_t len);
+/* Appends the CRC, low byte first, and returns the new length. */
+size_t modbus_crc_append(u8 *frame, size_t len);
+bool modbus_crc_ok(const u8 *frame, size_t len);
+
+/* A PDU of a function and two 16-bit fields, as 01 to 06 are. Returns its length. */
+size_t modbus_pdu_simple(u8 *pdu, u8 function, u16 first, u16 second);
+/* A PDU for function 0F or 10 hex, with @count within its limit. Returns its length. */
+size_t modbus_pdu_write(u8 *pdu, u8 function, u16 start, u16 count, const u8 *data);
+/* 0 for a sound request; -EOPNOTSUPP for a function not listed above; else -EINVAL. */
+int modbus_pdu_check(const u8 *pdu, size_t len);
+/* Whether @reply is the normal answer or an exception to the checked @request. */
+bool modbus_pdu_answers(const u8 *request, const u8 *reply, size_t reply_len);
+bool modbus_function_writes(u8 function);
+
+/*
+ * For servers: the length of the request frame that starts at @frame, 0 while
+ * more bytes are needed to tell, or -EOPNOTSUPP for an unknown function.
+ */
+int modbus_rtu_request_len(const u8 *frame, size_t len);
+
+/* The time that @chars characters of @char_bits bits take, rounded up. */
+u32 modbus_rtu_time_us(u32 baud, u32 char_bits, u32 chars);
+/* 3.5 characters of at least the standard's 11 bits, or 1750 us above 19200 baud. */
+u32 modbus_rtu_gap_us(u32 baud, u32 char_bits);
+
+/* One exchange (rtu-exchange.c) */
+
+enum modbus_echo {
+	MODBUS_ECHO_UNKNOWN,
+	MODBUS_ECHO_NO,
+	MODBUS_ECHO_YES,
+};
+
+/**
+ * struct modbus_exchange - a request frame, and the search for its reply
+ * @request: the frame to send
+ * @request_len: its length
+ * @reply_max: the length of the longest frame that answers it; 0 for a broadcast
+ * @delay_us: quiet to leave before sending, on top of the gap
+ * @retry: this exchange repeats one that failed
+ * @done: the reply or an exception is here, and further bytes are not taken
+ * @damaged: what looks like the whole reply came with a bad CRC. Wait
+ *	MODBUS_DAMAGED_GRACE_US more, and no longer. The module has spent its
+ *	answer, so the line need not settle.
+ * @echoed: the request came back
+ * @received: bytes taken so far
+ * @reply: once done, the reply's PDU
+ * @reply_len: its length
+ */
+struct modbus_exchange {
+	u8 request[MODBUS_FRAME_MAX];
+	size_t request_len;
+	size_t reply_max;
+	u32 delay_us;
+	bool retry;
+
+	bool done;
+	bool damaged;
+	bool echoed;
+	size_t received;
+	const u8 *reply;
+	size_t reply_len;
+
+	/* private: */
+	bool skip_echo;
+	bool swapped;
+	u8 held[2];
+	size_t len;
+	u8 window[2 * MODBUS_FRAME_MAX];
+};
+
+/* Returns 0 or modbus_pdu_check()'s error; a broadcast must write. */
+int modbus_exchange_init(struct modbus_exchange *ex, u8 address, const u8 *pdu, size_t len,
+			 enum modbus_echo echo);
+/* Whether the request's own echo could pass for the start of its reply. */
+bool modbus_exchange_ambiguous(const struct modbus_exchange *ex);
+/* Takes received bytes, cut anywhere. Returns how many: fewer than @len only once done. */
+size_t modbus_exchange_feed(struct modbus_exchange *ex, const u8 *data, size_t len);
+
+/*
+ * The verdict, once done or out of time:
+ *
+ *   0           the reply is in @ex->reply; or a broadcast was sent
+ *   -EREMOTEIO  an exception is in @ex->reply
+ *   -ETIMEDOUT  nothing came but an echo, a little noise or other modules' frames
+ *   -EBADMSG    damaged or clipped bytes came
+ *   -EILSEQ     the reply came with its CRC bytes swapped
+ *   -EPROTO     a sound frame came from the module, but does not fit the request
+ */
+int modbus_exchange_finish(struct modbus_exchange *ex);
+/* The bytes taken that were neither the echo nor the reply. */
+size_t modbus_exchange_dropped(const struct modbus_exchange *ex);
+
+/* One transaction (rtu-transact.c) */
+
+/**
+ * struct modbus_transaction - the retry and echo policy over someone's line
+ * @exchange: waits for the gap and @ex->delay_us, sends, feeds what comes and
+ *	returns modbus_exchange_finish(); or -ECOMM if the line never fell
+ *	quiet, or an error of its own, and neither of those is retried. After
+ *	a wait that ended with neither @ex->done nor @ex->damaged, it sends
+ *	that module nothing for one more timeout, so that a late reply is not
+ *	taken for the next one.
+ * @retries: further exchanges after a missing or bad reply
+ * @echo: what is known of the line; updated, for the caller to keep
+ * @ex: the last exchange, which holds the reply
+ */
+struct modbus_transaction {
+	int (*exchange)(struct modbus_transaction *t, struct modbus_exchange *ex);
+	unsigned int retries;
+	enum modbus_echo echo;
+	struct modbus_exchange ex;
+};
+
+/* Returns what the last exchange did, or modbus_exchange_init()'s error. */
+int modbus_transact(struct modbus_transaction *t, u8 address, const u8 *pdu, size_t len);
+
+#endif

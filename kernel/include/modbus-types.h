@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The little that code shared by the kernel and the tools needs from either. */
+#ifndef MODBUS_TYPES_H
+#define MODBUS_TYPES_H
+
+#ifdef __KERNEL__
+#include <linux/errno.h>
+#include <linux/export.h>
+#include <linux/limits.h>
+#include <linux/math64.h>
+#include <linux/string.h>
+#include <linux/types.h>
+#else
+#include <errno.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+typedef uint8_t u8;
+typedef uint16_t u16;
+typedef uint32_t u32;
+typedef uint64_t u64;
+typedef int16_t s16;
+typedef int32_t s32;
+typedef int64_t s64;
+
+#define S32_MAX INT32_MAX
+#define S32_MIN INT32_MIN
+#define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
+#define EXPORT_SYMBOL_GPL(symbol) _Static_assert(1, #symbol)
+
+static inline u64 div64_u64(u64 dividend, u64 divisor)
+{
+	return dividend / divisor;
+}
+#endif
+
+/* Modbus sends every 16-bit field but the CRC high byte first. */
+static inline u16 modbus_get16(const u8 *bytes)
+{
+	return (u16)(bytes[0] << 8 | bytes[1]);
+}
+
+static inline void modbus_put16(u8 *bytes, u16 value)
+{
+	bytes[0] = (u8)(value >> 8);
+	bytes[1] = (u8)value;
+}
+
+#endif
