@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# The library and the programs. Each directory's C files are found by name.
+
+PKG_CONFIG ?= pkg-config
+CFLAGS ?= -O2 -g
+WERROR ?= -Werror
+
+PACKAGES := inih jansson libgpiod libiio libserialport libsystemd sqlite3
+USER_CFLAGS = -std=gnu11 -Wall -Wextra $(WERROR) -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
+	-DFIELDIIO_VERSION='"$(VERSION)"' -iquote userspace -iquote kernel/include \
+	$(shell $(PKG_CONFIG) --cflags $(PACKAGES))
+USER_LIBS = -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(PACKAGES)) -lm -pthread
+
+sources = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
+
+LIB_SOURCES := $(call sources,userspace/lib kernel/bus/codec)
+LIB := $(BUILD)/libfieldiio.a
+PROGRAMS := $(patsubst userspace/%/main.c,$(BUILD)/bin/%,$(wildcard userspace/field*/main.c))
+
+all: $(PROGRAMS)
+
+$(BUILD)/obj/%.o: %.c
+	@mkdir -p $(@D)
+	$(CC) $(USER_CFLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+$(LIB): $(call objects,$(LIB_SOURCES))
+	rm -f $@
+	$(AR) rcs $@ $^
+
+.SECONDEXPANSION:
+$(PROGRAMS): $(BUILD)/bin/%: $$(call objects,$$(call sources,userspace/$$*)) $(LIB)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(USER_LIBS)
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
