@@ -15,6 +15,8 @@
 #define MODBUS_BROADCAST 0
 #define MODBUS_PDU_MAX 253
 #define MODBUS_FRAME_MAX 256
+#define MODBUS_FRAME_OVERHEAD 3 /* address and CRC */
+#define MODBUS_COIL_ON 0xff00
 #define MODBUS_READ_REGS_MAX 125
 #define MODBUS_READ_BITS_MAX 2000
 #define MODBUS_WRITE_REGS_MAX 123
@@ -73,6 +75,8 @@ size_t modbus_pdu_simple(u8 *pdu, u8 function, u16 first, u16 second);
 size_t modbus_pdu_write(u8 *pdu, u8 function, u16 start, u16 count, const u8 *data);
 /* 0 for a sound request; -EOPNOTSUPP for a function not listed above; else -EINVAL. */
 int modbus_pdu_check(const u8 *pdu, size_t len);
+/* The length of the longest PDU that answers the checked @request. */
+size_t modbus_pdu_reply_max(const u8 *request);
 /* Whether @reply is the normal answer or an exception to the checked @request. */
 bool modbus_pdu_answers(const u8 *request, const u8 *reply, size_t reply_len);
 bool modbus_function_writes(u8 function);
@@ -155,6 +159,8 @@ size_t modbus_exchange_feed(struct modbus_exchange *ex, const u8 *data, size_t l
 int modbus_exchange_finish(struct modbus_exchange *ex);
 /* The bytes taken that were neither the echo nor the reply. */
 size_t modbus_exchange_dropped(const struct modbus_exchange *ex);
+/* What a finished exchange shows about the line. */
+enum modbus_echo modbus_exchange_echo(const struct modbus_exchange *ex);
 
 /* One transaction (rtu-transact.c) */
 

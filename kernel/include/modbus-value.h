@@ -122,6 +122,8 @@ static inline bool modbus_span_holds(struct modbus_span outer, struct modbus_spa
 	       outer.start + outer.count >= inner.start + inner.count;
 }
 
+/* Here and below, @decimals is at most MODBUS_DECIMALS_MAX. */
+u32 modbus_power_of_ten(unsigned int decimals);
 /* An IEEE-754 single times 10^@decimals, rounded to nearest, halves away from zero. */
 enum modbus_status modbus_float_to_sample(u32 bits, unsigned int decimals, s32 *sample);
 /* The IEEE-754 single nearest to @sample / 10^@decimals, halves to even. */
