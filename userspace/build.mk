@@ -34,3 +34,8 @@ $(PROGRAMS): $(BUILD)/bin/%: $$(call objects,$$(call sources,userspace/$$*)) $(L
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(USER_LIBS)
 
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
+
+.PHONY: print-cflags
+print-cflags:
+	$(info $(USER_CFLAGS))
+	@:
