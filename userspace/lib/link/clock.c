@@ -71,6 +71,11 @@ int clock_sleep_until(int64_t deadline_us)
 	return clock_poll(NULL, 0, deadline_us);
 }
 
+int error_wait(struct error *err, int code)
+{
+	return error_set(err, code, "%s", code == -EINTR ? "interrupted" : strerror(-code));
+}
+
 static void on_interrupt(int signal __attribute__((unused)))
 {
 	int saved = errno;

@@ -7,6 +7,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "lib/error.h"
+
 #define US_PER_MS INT64_C(1000)
 #define US_PER_S INT64_C(1000000)
 #define CLOCK_NEVER INT64_MAX
@@ -17,6 +19,8 @@ int64_t clock_us(void);
 int clock_sleep_until(int64_t deadline_us);
 /* As poll(), for up to CLOCK_POLL_MAX: how many are ready, 0 at the deadline, or -EINTR. */
 int clock_poll(struct pollfd *fds, unsigned int count, int64_t deadline_us);
+/* Puts a failed wait's @code into words, and returns it. */
+int error_wait(struct error *err, int code);
 
 /*
  * From now on SIGINT, SIGTERM, SIGHUP and SIGPIPE do not end the program. They

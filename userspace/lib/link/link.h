@@ -39,10 +39,14 @@ struct link;
 /* A tty is locked until it is closed; -EBUSY if another master has it. */
 int link_open(struct link **link, const struct link_config *config, struct error *err);
 /* @service is a port number or name. */
-int link_connect(struct link **link, const char *host, const char *service,
-		 unsigned int timeout_ms, struct error *err);
+int link_connect(struct link **link, const char *host, const char *service, unsigned int timeout_ms,
+		 struct error *err);
 /* Takes NULL. */
 void link_close(struct link *link);
+/* False once the adapter is unplugged, the peer has closed, or link_reopen() has failed. */
+bool link_alive(const struct link *link);
+/* Closes and opens again, by the same name and with the settings now in force. */
+int link_reopen(struct link *link, struct error *err);
 
 /* What has come, waiting until the deadline for the first byte: the count, or 0 for none. */
 ssize_t link_read(struct link *link, void *data, size_t size, int64_t deadline_us,

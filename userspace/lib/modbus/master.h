@@ -8,7 +8,8 @@
  *   -ETIMEDOUT  silence, or a gateway that reports silence
  *   -EBADMSG, -EILSEQ, -EPROTO, -ECOMM  as in modbus-rtu.h
  *   -EINTR      Ctrl-C. The request may have been carried out.
- *   -ENOLINK    the adapter, connection or bus is gone
+ *   -ENOLINK    the adapter, connection or bus is gone. Each later request
+ *               tries to open it again.
  */
 #ifndef FIELDIIO_MASTER_H
 #define FIELDIIO_MASTER_H
@@ -59,6 +60,8 @@ struct master_counters {
 
 struct master;
 
+/* An enum port_kind, following links in the file system; or -EINVAL. */
+int master_port_kind(const char *port, struct error *err);
 int master_open(struct master **master, const struct master_config *config, struct error *err);
 /* Takes NULL. */
 void master_close(struct master *master);
@@ -70,8 +73,10 @@ int master_request(struct master *master, const struct master_target *target, co
 int master_read(struct master *master, const struct master_target *target, u8 function, u16 start,
 		u16 count, u8 *data, struct error *err);
 /* Functions 05 and 06 (@count is 1), 0F and 10 hex, with @data as above. */
-int master_write(struct master *master, const struct master_target *target, u8 function,
-		 u16 start, u16 count, const u8 *data, struct error *err);
+int master_write(struct master *master, const struct master_target *target, u8 function, u16 start,
+		 u16 count, const u8 *data, struct error *err);
+/* Whether a request's result means that no valid answer came, though the port works. */
+bool master_unanswered(int code);
 /* The last request's exception code, or 0. */
 u8 master_exception(const struct master *master);
 const struct master_counters *master_counters(const struct master *master);

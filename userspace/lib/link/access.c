@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <errno.h>
+#include <fcntl.h>
+#include <glob.h>
+#include <grp.h>
+#include <limits.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "lib/link/access.h"
+
+#define BUS_PREFIX KERNEL_BUS_DIR "/modbus"
+#define PTS_PREFIX "/dev/pts/"
+
+int sysfs_read(const char *dir, const char *name, char *text, size_t size)
+{
+	char path[PATH_MAX];
+	ssize_t len;
+	int cause;
+	int fd;
+
+	text[0] = '\0';
+	snprintf(path, sizeof(path), "%s/%s", dir, name);
+	fd = open(path, O_RDONLY | O_CLOEXEC);
+	if (fd < 0)
+		return -errno;
+
+	len = read(fd, text, size - 1);
+	cause = errno;
+	close(fd);
+	if (len < 0)
+		return -cause;
+
+	text[len] = '\0';
+	text[strcspn(text, "\n")] = '\0';
+	return 0;
+}
+
+/* The first bus whose port's name is @name, or with @prefix starts with it. */
+static int kernel_bus_find(const char *name, bool prefix)
+{
+	int number = -ENOENT;
+	glob_t buses = {};
+	char port[64];
+
+	glob(BUS_PREFIX "*", 0, NULL, &buses);
+	for (size_t i = 0; i < buses.gl_pathc && number < 0; i++) {
+		if (!sysfs_read(buses.gl_pathv[i], "port", port, sizeof(port)) &&
+		    !strncmp(port, name, strlen(name) + !prefix))
+			number = (int)strtol(buses.gl_pathv[i] + strlen(BUS_PREFIX), NULL, 10);
+	}
+	globfree(&buses);
+	return number;
+}
+
+int kernel_bus_of_tty(const char *path)
+{
+	char real[PATH_MAX];
+	char name[PATH_MAX];
+
+	if (!realpath(path, real))
+		return -ENOENT;
+	if (strncmp(real, PTS_PREFIX, strlen(PTS_PREFIX)) != 0)
+		return kernel_bus_find(strrchr(real, '/') + 1, false);
+
+	snprintf(name, sizeof(name), "pts%s", real + strlen(PTS_PREFIX));
+	return kernel_bus_find(name, false);
+}
+
+static int permission_error(const char *path, struct error *err)
+{
+	const struct group *group = NULL;
+	struct stat st;
+
+	if (!stat(path, &st) && st.st_gid && (st.st_mode & S_IWGRP))
+		group = getgrgid(st.st_gid);
+	if (!group)
+		return error_set(err, -EACCES,
+				 "no permission for %s, and no group has any: use sudo", path);
+	return error_set(err, -EACCES,
+			 "no permission for %s: join the group %s ('sudo usermod -aG %s $USER'), "
+			 "then log in again",
+			 path, group->gr_name, group->gr_name);
+}
+
+int access_error(const char *path, int cause, struct error *err)
+{
+	int bus;
+
+	if (cause == EACCES)
+		return permission_error(path, err);
+	if (cause == EBUSY)
+		return error_set(err, -cause,
+				 "%s is in use by another program, and a line has room for one "
+				 "master: 'sudo fuser -v %s' names it",
+				 path, path);
+	if (cause != ENOENT && cause != ENODEV && cause != ENXIO)
+		return error_set(err, -cause, "cannot open %s: %s", path, strerror(cause));
+
+	/* serdev takes a UART's tty away, and keeps no record of what its name was. */
+	bus = strstr(path, "/modbus") ? -ENOENT : kernel_bus_find("serial", true);
+	if (bus >= 0)
+		return error_set(
+			err, -cause,
+			"cannot open %s: %s. If it is the UART that the kernel's bus owns, "
+			"use --port /dev/modbus%d; 'fieldctl ports' lists the ports",
+			path, strerror(cause), bus);
+	return error_set(err, -cause, "cannot open %s: %s; 'fieldctl ports' lists the ports", path,
+			 strerror(cause));
+}
