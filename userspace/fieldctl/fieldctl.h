@@ -11,6 +11,7 @@ enum exit_status {
 	EXIT_USAGE, /* a bad option, value or bus file */
 	EXIT_SILENT, /* no valid answer */
 	EXIT_REFUSED, /* the instrument said no, or did not do it */
+	EXIT_INTERRUPTED = 130, /* Ctrl-C before the work was done, as shells report it */
 };
 
 /**

@@ -54,6 +54,8 @@ int fail(int code, const struct error *err)
 		return EXIT_SILENT;
 	case EREMOTEIO:
 		return EXIT_REFUSED;
+	case EINTR:
+		return EXIT_INTERRUPTED;
 	default:
 		return EXIT_ERROR;
 	}
