@@ -28,7 +28,8 @@ typedef int64_t s64;
 #define S32_MAX INT32_MAX
 #define S32_MIN INT32_MIN
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
-#define EXPORT_SYMBOL_GPL(symbol) _Static_assert(1, #symbol)
+#define MODBUS_NO_EXPORT(symbol) _Static_assert(1, #symbol)
+#define EXPORT_SYMBOL_GPL MODBUS_NO_EXPORT
 
 static inline u64 div64_u64(u64 dividend, u64 divisor)
 {

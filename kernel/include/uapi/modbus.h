@@ -78,6 +78,7 @@ struct modbus_ioc_transfer {
 #define MODBUS_RECORD_STRING 5
 
 #define MODBUS_RECORDS_MAX 65536
+#define MODBUS_NODE_PROPERTIES_MAX 32
 
 /**
  * struct modbus_record - a node or a property, as the device-tree bindings name them

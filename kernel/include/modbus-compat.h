@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Every difference between the supported kernels, 6.1 and later. */
+#ifndef MODBUS_COMPAT_H
+#define MODBUS_COMPAT_H
+
+#include <linux/types.h>
+#include <linux/version.h>
+
+#define MODBUS_KERNEL_BEFORE(major, minor) (LINUX_VERSION_CODE < KERNEL_VERSION(major, minor, 0))
+
+/* The device that a bus type's uevent() gets */
+#if MODBUS_KERNEL_BEFORE(6, 3)
+#define MODBUS_UEVENT_CONST
+#else
+#define MODBUS_UEVENT_CONST const
+#endif
+
+/* A bus type itself: constant since 6.4 */
+#define modbus_bus_type_t typeof(*((struct device *)NULL)->bus)
+
+/* The driver that a bus type's match() gets */
+#if MODBUS_KERNEL_BEFORE(6, 11)
+#define MODBUS_MATCH_CONST
+#else
+#define MODBUS_MATCH_CONST const
+#endif
+
+/* The flags and the count that a line discipline's receive_buf() gets */
+#if MODBUS_KERNEL_BEFORE(6, 6)
+#define modbus_tty_flag_t char
+#define modbus_tty_count_t int
+#else
+#define modbus_tty_flag_t u8
+#define modbus_tty_count_t size_t
+#endif
+
+/* What a serdev client's receive_buf() returns */
+#if MODBUS_KERNEL_BEFORE(6, 8)
+#define modbus_serdev_count_t int
+#elif MODBUS_KERNEL_BEFORE(6, 9)
+#define modbus_serdev_count_t ssize_t
+#else
+#define modbus_serdev_count_t size_t
+#endif
+
+#endif

@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What a transport sees of the bus. It moves bytes, and knows no Modbus. */
+#ifndef MODBUS_TRANSPORT_H
+#define MODBUS_TRANSPORT_H
+
+#include <linux/types.h>
+
+#include "uapi/modbus.h"
+
+struct device;
+struct fwnode_handle;
+struct modbus_controller;
+
+/**
+ * struct modbus_transport - a serial line
+ * @parent: the device below which the bus appears; may be NULL
+ * @fwnode: the bus's node, whose children are the modules
+ * @port: the line's name, for people
+ * @send: queues a whole frame without waiting for it to leave, or fails. Calls
+ *	never overlap, and end with modbus_controller_unregister().
+ * @context: for @send
+ */
+struct modbus_transport {
+	struct device *parent;
+	struct fwnode_handle *fwnode;
+	const char *port;
+	int (*send)(void *context, const u8 *frame, size_t len);
+	void *context;
+};
+
+/* Reads the bus's settings. From here until the put, bytes may be received. */
+struct modbus_controller *modbus_controller_alloc(const struct modbus_transport *transport);
+void modbus_controller_put(struct modbus_controller *ctlr);
+void modbus_controller_info(struct modbus_controller *ctlr, struct modbus_ioc_info *info);
+
+/* Starts the bus and adds its modules. */
+int modbus_controller_register(struct modbus_controller *ctlr);
+void modbus_controller_unregister(struct modbus_controller *ctlr);
+
+/* Hands over received bytes. Not for interrupt context. */
+void modbus_controller_receive(struct modbus_controller *ctlr, const u8 *data, size_t len);
+
+#endif
