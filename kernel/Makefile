@@ -1,0 +1,29 @@
+# SPDX-License-Identifier: GPL-2.0-only
+
+# In a kernel tree before 6.10, $(src) is relative to the source tree.
+ccflags-y += -I$(if $(filter /%,$(src)),,$(srctree)/)$(src)/include
+
+obj-$(CONFIG_MODBUS) += modbus_core.o
+modbus_core-y := bus/core.o bus/controller.o bus/property.o bus/line.o bus/transfer.o \
+		 bus/scheduler.o bus/statistics.o bus/chardev.o \
+		 bus/codec/rtu.o bus/codec/rtu-exchange.o bus/codec/rtu-transact.o \
+		 bus/codec/value.o bus/codec/plan.o
+
+obj-$(CONFIG_MODBUS_SERDEV) += modbus_serdev.o
+modbus_serdev-y := transport/serdev.o
+obj-$(CONFIG_MODBUS_TTY) += modbus_tty.o
+modbus_tty-y := transport/tty.o transport/tty-nodes.o
+
+obj-$(CONFIG_MODBUS_IIO) += modbus_iio.o
+modbus_iio-y := iio/device.o iio/scan.o iio/buffer.o iio/channel-nodes.o
+
+obj-$(CONFIG_MODBUS_IS9101) += modbus_is9101.o
+modbus_is9101-y := models/is9101.o
+obj-$(CONFIG_MODBUS_NHR_X3X) += modbus_nhr_x3x.o
+modbus_nhr_x3x-y := models/nhr-x3x.o
+obj-$(CONFIG_MODBUS_FST500) += modbus_fst500.o
+modbus_fst500-y := models/fst500.o
+obj-$(CONFIG_MODBUS_XJC_F600) += modbus_xjc_f600.o
+modbus_xjc_f600-y := models/xjc-f600.o
+obj-$(CONFIG_MODBUS_GENERIC) += modbus_generic.o
+modbus_generic-y := models/generic.o
