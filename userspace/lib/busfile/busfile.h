@@ -1,0 +1,83 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* One line and its modules, as a bus file describes them: see docs/bus-file.md. */
+#ifndef FIELDIIO_BUSFILE_H
+#define FIELDIIO_BUSFILE_H
+
+#include <stdio.h>
+
+#include "lib/link/port.h"
+#include "lib/models/model.h"
+
+#define BUS_PORT_SIZE 512
+
+enum bus_protocol {
+	BUS_MODBUS,
+	BUS_TC_ASCII,
+	BUS_PROTOCOLS
+};
+
+extern const char *const bus_protocol_names[BUS_PROTOCOLS];
+
+/**
+ * struct bus - a line
+ * @port: empty if it is not given
+ * @line: 19200 8N1 unless given
+ * @direction: who turns the RS-485 driver on
+ * @protocol: what the modules speak
+ * @timeout_ms: 0 if it is not given
+ * @retries: -1 if it is not given
+ * @gap_us: 0 if it is not given
+ * @tcp_crc: end Modbus TCP requests with a CRC
+ * @checksum: TC-ASCII commands carry one; the default
+ * @hex_address: TC-ASCII addresses are hexadecimal on the wire
+ * @modules: in the file's order. Adding one moves them.
+ * @module_count: may be 0
+ */
+struct bus {
+	char port[BUS_PORT_SIZE];
+	struct line_settings line;
+	struct direction direction;
+	enum bus_protocol protocol;
+	unsigned int timeout_ms;
+	int retries;
+	unsigned int gap_us;
+	bool tcp_crc;
+	bool checksum;
+	bool hex_address;
+	struct module *modules;
+	unsigned int module_count;
+};
+
+/* A bad file is -EINVAL with "PATH:LINE: cause". After a failure there is nothing to free. */
+int bus_load(struct bus *bus, const char *path, struct error *err);
+int bus_parse(struct bus *bus, const char *name, const void *data, size_t size, struct error *err);
+void bus_free(struct bus *bus);
+
+/* A bus without a file: bus_init(), bus_set() for each option, then bus_add_module(). */
+void bus_init(struct bus *bus);
+/*
+ * As "@key = @value" in [bus]; the message does not repeat the key. Setting
+ * timeout-ms, retries or gap-us also sets them in the modules that there are.
+ */
+int bus_set(struct bus *bus, const char *key, const char *value, struct error *err);
+/* Adds a module with the model's defaults, last. A NULL @label gives "MODEL-ADDRESS". */
+int bus_add_module(struct bus *bus, const char *label, const struct model *model,
+		   unsigned int address, struct error *err);
+/* As "@key = @value" in [module], for any key but model and address. Remakes the channels. */
+int module_set(struct module *module, const char *key, const char *value, struct error *err);
+
+/* By label. NULL, with a message that lists the labels, if there is none. */
+struct module *bus_find_module(const struct bus *bus, const char *label, struct error *err);
+/* Or NULL. */
+struct module *bus_module_at(const struct bus *bus, unsigned int address);
+
+/*
+ * Write what reads back the same; the caller checks @out for errors. A generic
+ * module with no channels, which no file may hold, is written as a comment.
+ */
+void bus_write(FILE *out, const struct bus *bus);
+/* The parts of bus_write(), for putting comments and blank lines between them. */
+void bus_write_settings(FILE *out, const struct bus *bus);
+void bus_write_module(FILE *out, const struct bus *bus, const struct module *module);
+
+#endif

@@ -1,0 +1,66 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A bus as the kernel is told of it: a tree of nodes and properties, and its three forms. */
+#ifndef FIELDIIO_DESCRIPTION_H
+#define FIELDIIO_DESCRIPTION_H
+
+#include <stdio.h>
+
+#include "lib/busfile/busfile.h"
+
+enum hw_kind {
+	HW_FLAG,
+	HW_UNSIGNED,
+	HW_SIGNED,
+	HW_BITS, /* unsigned, and best read in hexadecimal */
+	HW_STRING,
+};
+
+#define HW_CELLS_MAX 2
+#define HW_PROPERTIES_MAX 14
+#define HW_NAME_SIZE 32
+
+struct hw_property {
+	char name[HW_NAME_SIZE];
+	enum hw_kind kind;
+	unsigned int count;
+	u32 cells[HW_CELLS_MAX];
+	const char *string;
+};
+
+/* The bus, a module or a channel. @name has the unit address, which is @reg, in it. */
+struct hw_node {
+	char name[HW_NAME_SIZE];
+	unsigned int reg;
+	struct hw_property properties[HW_PROPERTIES_MAX];
+	unsigned int property_count;
+	struct hw_node *children;
+	unsigned int child_count;
+};
+
+/* The tree points into @bus, which must outlast it. -EINVAL for a bus that is not Modbus. */
+int hw_describe(struct hw_node *root, const struct bus *bus, struct error *err);
+void hw_free(struct hw_node *root);
+
+/**
+ * struct hw_uart - the UART that the bus hangs below
+ * @path: a device-tree label or path, or an ACPI path
+ * @rs485: device tree only: have its driver turn the transceiver round
+ */
+struct hw_uart {
+	const char *path;
+	bool rs485;
+};
+
+/* Both write nothing if the path is bad; the caller checks @out for errors. */
+int hw_write_dts(FILE *out, const struct hw_node *root, const struct hw_uart *uart,
+		 struct error *err);
+int hw_write_asl(FILE *out, const struct hw_node *root, const struct hw_uart *uart,
+		 const struct line_settings *line, struct error *err);
+
+struct modbus_record;
+
+/* For MODBUS_IOC_ATTACH, straight from the bus. The caller frees *@records. */
+int hw_records(const struct bus *bus, struct modbus_record **records, unsigned int *count,
+	       struct error *err);
+
+#endif
