@@ -57,7 +57,8 @@ static void print_advice(const struct bus_view *bus)
 		size_t count = kernel_device_advice(device, advice);
 
 		for (size_t j = 0; j < count; j++)
-			printf("%s: %s\n", device->label[0] ? device->label : device->name, advice[j]);
+			printf("%s: %s\n", device->label[0] ? device->label : device->name,
+			       advice[j]);
 		total += count;
 	}
 	if (!total)
@@ -122,9 +123,10 @@ static void print_json(const struct bus_view *bus)
 		json_array_append_new(modules, with_counters(object, &device[i]));
 	}
 	object = json_pack("{ss ss si ss si si so}", "bus", device->name, "port", device->port,
-			   "baud", device->line.baud, "parity", line_parity_names[device->line.parity],
-			   "stop_bits", device->line.stop_bits, "timeout_ms", device->timeout_ms,
-			   "modules", modules);
+			   "baud", device->line.baud, "parity",
+			   line_parity_names[device->line.parity], "stop_bits",
+			   device->line.stop_bits, "timeout_ms", device->timeout_ms, "modules",
+			   modules);
 	json_dumpf(with_counters(object, device), stdout, JSON_COMPACT);
 	putchar('\n');
 	json_decref(object);
