@@ -97,7 +97,7 @@ static size_t put_status(const struct scanner *scanner, u8 *reply)
 	memcpy(reply, tag, sizeof(tag));
 	reply[5] = scanner->zone_set;
 	reply[7] = STATUS_OUTPUTS;
-	modbus_put16(reply + 9, scanner->fault);
+	modbus_put16(reply + 9, (u16)scanner->fault);
 	if (scanner->short_status)
 		return modbus_crc_append(reply, LIDAR_SHORT_STATUS_LEN - 2);
 	modbus_put16(reply + 11, STATUS_TEMPERATURE_CENTI_C);

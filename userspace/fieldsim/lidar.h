@@ -20,7 +20,7 @@ struct scanner {
 	unsigned int next;
 	bool streaming;
 	bool short_status;
-	u16 fault;
+	unsigned int fault;
 	u8 zone_set;
 	u8 command[LIDAR_ZONE_COMMAND_LEN];
 };

@@ -152,16 +152,16 @@ enum lidar_message_type lidar_parser_next(struct lidar_parser *parser, bool ende
 			return LIDAR_NOTHING;
 
 		parser->hunting = verdict == NO;
-		if (verdict == NO) {
-			parser->dropped_bytes++;
-		} else if (is_frame) {
+		if (verdict == YES && is_frame) {
 			parser->head += lidar_frame_len(&message->frame);
 			return LIDAR_FRAME;
-		} else {
+		}
+		if (verdict == YES) {
 			parser->head += message->status.extended ? LIDAR_STATUS_LEN :
 								   LIDAR_SHORT_STATUS_LEN;
 			return LIDAR_STATUS;
 		}
+		parser->dropped_bytes++;
 	}
 	if (ended)
 		parser->hunting = false;

@@ -8,7 +8,7 @@
 
 #include "modbus-types.h"
 
-#define LIDAR_TCP_PORT 8080
+#define LIDAR_SERVICE "8080" /* its TCP port */
 #define LIDAR_TURNS_PER_S 10
 
 /* The sensor's own angles. */
