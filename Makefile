@@ -9,6 +9,7 @@ all:
 
 include userspace/build.mk
 -include userspace/install.mk
+-include tools/guest/build.mk
 -include tests/unit/build.mk
 -include tests/fuzz/build.mk
 
