@@ -56,15 +56,15 @@ void bus_free(struct bus *bus);
 /* A bus without a file: bus_init(), bus_set() for each option, then bus_add_module(). */
 void bus_init(struct bus *bus);
 /*
- * As "@key = @value" in [bus]; the message does not repeat the key. Setting
+ * As "@name = @value" in [bus]; the message does not repeat the key. Setting
  * timeout-ms, retries or gap-us also sets them in the modules that there are.
  */
-int bus_set(struct bus *bus, const char *key, const char *value, struct error *err);
+int bus_set(struct bus *bus, const char *name, const char *value, struct error *err);
 /* Adds a module with the model's defaults, last. A NULL @label gives "MODEL-ADDRESS". */
 int bus_add_module(struct bus *bus, const char *label, const struct model *model,
 		   unsigned int address, struct error *err);
-/* As "@key = @value" in [module], for any key but model and address. Remakes the channels. */
-int module_set(struct module *module, const char *key, const char *value, struct error *err);
+/* As "@name = @value" in [module], for any key but model and address. Remakes the channels. */
+int module_set(struct module *module, const char *name, const char *value, struct error *err);
 
 /* By label. NULL, with a message that lists the labels, if there is none. */
 struct module *bus_find_module(const struct bus *bus, const char *label, struct error *err);

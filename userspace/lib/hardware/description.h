@@ -5,7 +5,7 @@
 
 #include <stdio.h>
 
-#include "lib/busfile/busfile.h"
+#include "lib/busfile/keys.h"
 
 enum hw_kind {
 	HW_FLAG,
@@ -16,11 +16,11 @@ enum hw_kind {
 };
 
 #define HW_CELLS_MAX 2
-#define HW_PROPERTIES_MAX 14
+#define HW_PROPERTIES_MAX (KEYS_MAX + 1)
 #define HW_NAME_SIZE 32
 
 struct hw_property {
-	char name[HW_NAME_SIZE];
+	const char *name;
 	enum hw_kind kind;
 	unsigned int count;
 	u32 cells[HW_CELLS_MAX];
@@ -45,15 +45,20 @@ void hw_free(struct hw_node *root);
  * struct hw_uart - the UART that the bus hangs below
  * @path: a device-tree label or path, or an ACPI path
  * @rs485: device tree only: have its driver turn the transceiver round
+ * @rts_low: with @rs485: RTS is low while sending
  */
 struct hw_uart {
 	const char *path;
 	bool rs485;
+	bool rts_low;
 };
 
-/* Both write nothing if the path is bad; the caller checks @out for errors. */
+/* Each writes nothing if the path is bad; the caller checks @out for errors. */
 int hw_write_dts(FILE *out, const struct hw_node *root, const struct hw_uart *uart,
 		 struct error *err);
+/* The same without the overlay's first lines, for including in a board's source. */
+int hw_write_dtsi(FILE *out, const struct hw_node *root, const struct hw_uart *uart,
+		  struct error *err);
 int hw_write_asl(FILE *out, const struct hw_node *root, const struct hw_uart *uart,
 		 const struct line_settings *line, struct error *err);
 

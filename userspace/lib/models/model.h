@@ -130,7 +130,8 @@ enum model_feature {
  * @default_channel: with MODEL_CHANNEL_NODES, fills in what a section leaves out
  *	for the channel's index and type
  * @default_type: with MODEL_CHANNEL_NODES
- * @complete: checks the module's settings, and adds the channels that they imply
+ * @complete: checks the module's settings, with messages that start with the key
+ *	at fault, and adds the channels that they imply; may be NULL
  * @read: for module_read(); NULL if each channel is just its field
  */
 struct model {

@@ -1,0 +1,200 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* A bus in memory, and the rules that hold however it is made. */
+#include <stdlib.h>
+
+#include "lib/busfile/keys.h"
+#include "lib/models/parts.h"
+#include "lib/text/text.h"
+
+#define DECIMAL_ADDRESS_MAX 99
+
+void bus_init(struct bus *bus)
+{
+	*bus = (struct bus){
+		.line = { MODBUS_BAUD_DEFAULT, LINE_PARITY_NONE, 1 },
+		.retries = -1,
+		.checksum = true,
+	};
+}
+
+void bus_free(struct bus *bus)
+{
+	for (unsigned int i = 0; i < bus->module_count; i++)
+		free(bus->modules[i].channels);
+	free(bus->modules);
+	bus->modules = NULL;
+	bus->module_count = 0;
+}
+
+int bus_set(struct bus *bus, const char *name, const char *value, struct error *err)
+{
+	const struct key *key = key_find(bus_keys, NULL, name, err);
+	struct error unused;
+	int ret;
+
+	ret = key ? key_set(key, bus, value, err) : -EINVAL;
+	if (ret)
+		return ret;
+
+	key = key_find(module_keys, NULL, name, &unused);
+	for (unsigned int i = 0; key && i < bus->module_count && !ret; i++)
+		ret = key_set(key, &bus->modules[i], value, err);
+	return ret;
+}
+
+struct module module_defaults(const struct bus *bus, const struct model *model)
+{
+	return (struct module){
+		.model = model,
+		.timeout_ms = bus->timeout_ms,
+		.retries = bus->retries,
+		.gap_us = bus->gap_us,
+		.max_registers = model->max_registers,
+		.num_channels = model->num_channels,
+		.decimals = MODBUS_DECIMALS_DEFAULT,
+	};
+}
+
+struct channel channel_defaults(const struct model *model, const struct channel *channel)
+{
+	struct channel defaults = channel_default(model, channel->type, channel->index);
+
+	defaults.type = model->default_type;
+	return defaults;
+}
+
+int label_set(char label[LABEL_SIZE], const char *text, struct error *err)
+{
+	if (!text_is_printable(text))
+		return error_set(err, -EINVAL,
+				 "a name cannot hold tabs or other control characters");
+	if (strlen(text) >= LABEL_SIZE)
+		return error_set(err, -EINVAL, "the name has %zu bytes; the most is %d",
+				 strlen(text), LABEL_SIZE - 1);
+	memcpy(label, text, strlen(text) + 1);
+	return 0;
+}
+
+int bus_check_address(const struct bus *bus, const struct model *model, unsigned int address,
+		      struct error *err)
+{
+	const struct module *other = bus_module_at(bus, address);
+
+	if (bus->protocol == BUS_MODBUS && !address)
+		return error_set(err, -EINVAL, "0 is the broadcast address, which no module has");
+	if (address > model->address_max)
+		return error_set(err, -EINVAL, "%u is above %u, the highest address for %s",
+				 address, model->address_max, model->name);
+	if (bus->protocol == BUS_TC_ASCII && !bus->hex_address && address > DECIMAL_ADDRESS_MAX)
+		return error_set(err, -EINVAL, "%u is above %d, so TC-ASCII needs hex-address",
+				 address, DECIMAL_ADDRESS_MAX);
+	if (other)
+		return error_set(err, -EINVAL, "%u is already the address of '%s'", address,
+				 other->label);
+	return 0;
+}
+
+int module_remake_channels(struct module *module, struct error *err)
+{
+	const struct model *model = module->model;
+	unsigned int kept = 0;
+
+	if (module->num_channels > model->channels_max)
+		return error_set(err, -EINVAL, "num-channels is at most %u for %s",
+				 model->channels_max, model->name);
+
+	for (unsigned int i = 0; i < module->channel_count; i++) {
+		if (module->channels[i].line)
+			module->channels[kept++] = module->channels[i];
+	}
+	module->channel_count = kept;
+	return model->complete ? model->complete(module, err) : 0;
+}
+
+static int name_module(const struct bus *bus, struct module *module, const char *label,
+		       struct error *err)
+{
+	if (!label || !*label)
+		snprintf(module->label, sizeof(module->label), "%s-%u", module->model->name,
+			 module->address);
+	else if (label_set(module->label, label, err))
+		return -EINVAL;
+
+	for (unsigned int i = 0; i < bus->module_count; i++) {
+		if (!strcmp(bus->modules[i].label, module->label))
+			return error_set(err, -EINVAL,
+					 "'%s' is already the name of the module at address %u",
+					 module->label, bus->modules[i].address);
+	}
+	return 0;
+}
+
+int bus_add_module(struct bus *bus, const char *label, const struct model *model,
+		   unsigned int address, struct error *err)
+{
+	struct module module = module_defaults(bus, model);
+	struct module *modules;
+	int ret;
+
+	if (bus->protocol == BUS_TC_ASCII && !(model->features & MODEL_TC_ASCII))
+		return error_set(err, -EINVAL, "%s does not speak TC-ASCII", model->name);
+	module.address = address;
+	if (bus_check_address(bus, model, address, err) || name_module(bus, &module, label, err))
+		return -EINVAL;
+
+	modules = reallocarray(bus->modules, bus->module_count + 1, sizeof(*modules));
+	if (!modules)
+		return error_set(err, -ENOMEM, "out of memory");
+	bus->modules = modules;
+
+	ret = module_remake_channels(&module, err);
+	if (ret)
+		free(module.channels);
+	else
+		modules[bus->module_count++] = module;
+	return ret;
+}
+
+int module_set(struct module *module, const char *name, const char *value, struct error *err)
+{
+	const struct key *key = key_find(module_keys, module->model, name, err);
+
+	if (!key)
+		return -EINVAL;
+	if (key->always)
+		return error_set(err, -EINVAL, "a module's %s cannot change", key->name);
+	if (key_set(key, module, value, err))
+		return -EINVAL;
+	return module_remake_channels(module, err);
+}
+
+struct module *bus_find_module(const struct bus *bus, const char *label, struct error *err)
+{
+	const char *labels[UINT8_MAX + 1];
+	int found;
+
+	for (unsigned int i = 0; i < bus->module_count; i++) {
+		if (!strcmp(bus->modules[i].label, label))
+			return &bus->modules[i];
+		labels[i] = bus->modules[i].label;
+	}
+	if (!bus->module_count) {
+		error_set(err, -EINVAL, "the bus has no modules");
+		return NULL;
+	}
+	found = parse_choice(label, labels, bus->module_count, err);
+	/* Names that differ only in case are different modules, so this is not guessed. */
+	if (found >= 0)
+		error_set(err, -EINVAL, "'%s'; did you mean '%s'?", label, labels[found]);
+	error_prefix(err, -EINVAL, "no such module");
+	return NULL;
+}
+
+struct module *bus_module_at(const struct bus *bus, unsigned int address)
+{
+	for (unsigned int i = 0; i < bus->module_count; i++) {
+		if (bus->modules[i].address == address)
+			return &bus->modules[i];
+	}
+	return NULL;
+}

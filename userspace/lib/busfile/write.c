@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Writes a bus file, leaving out what has its default value. */
+#include "lib/busfile/keys.h"
+#include "lib/text/inifile.h"
+
+static void write_keys(FILE *out, const char *prefix, const struct key *keys,
+		       const struct model *model, const void *object, const void *defaults)
+{
+	char buffer[KEY_TEXT_SIZE];
+
+	for (const struct key *key = keys; key->name; key++) {
+		if (key_needed(key, model, object, defaults)) {
+			fputs(prefix, out);
+			inifile_write_entry(out, key->name, key_text(key, object, buffer));
+		}
+	}
+}
+
+void bus_write_settings(FILE *out, const struct bus *bus)
+{
+	struct bus defaults;
+
+	bus_init(&defaults);
+	inifile_write_heading(out, "bus", "");
+	write_keys(out, "", bus_keys, NULL, bus, &defaults);
+}
+
+static void write_channel(FILE *out, const struct model *model, const struct channel *channel)
+{
+	struct channel defaults = channel_defaults(model, channel);
+
+	fputc('\n', out);
+	inifile_write_heading(out, "channel", channel->label);
+	write_keys(out, "", channel_keys, model, channel, &defaults);
+}
+
+void bus_write_module(FILE *out, const struct bus *bus, const struct module *module)
+{
+	struct module defaults = module_defaults(bus, module->model);
+	const char *prefix = module->channel_count ? "" : "# ";
+
+	fputs(prefix, out);
+	inifile_write_heading(out, "module", module->label);
+	write_keys(out, prefix, module_keys, module->model, module, &defaults);
+	if (!module->channel_count)
+		fputs("#\n# [channel NAME]\n# register = 0\n", out);
+
+	for (unsigned int i = 0; i < module->channel_count; i++) {
+		if (module->channels[i].line)
+			write_channel(out, module->model, &module->channels[i]);
+	}
+}
+
+void bus_write(FILE *out, const struct bus *bus)
+{
+	bus_write_settings(out, bus);
+	for (unsigned int i = 0; i < bus->module_count; i++) {
+		fputc('\n', out);
+		bus_write_module(out, bus, &bus->modules[i]);
+	}
+}

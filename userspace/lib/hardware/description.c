@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Makes the tree from the bus file's table of keys, leaving out what the drivers assume. */
+#include <stdlib.h>
+
+#include "lib/busfile/keys.h"
+#include "lib/hardware/description.h"
+
+#define BUS_COMPATIBLE "fieldiio,modbus-rtu"
+
+static struct hw_property *add_property(struct hw_node *node, const char *name, enum hw_kind kind)
+{
+	struct hw_property *property = &node->properties[node->property_count++];
+
+	*property = (struct hw_property){ .name = name, .kind = kind };
+	return property;
+}
+
+static void add_string(struct hw_node *node, const char *name, const char *string)
+{
+	add_property(node, name, HW_STRING)->string = string;
+}
+
+static void add_cell(struct hw_property *property, int64_t value)
+{
+	property->cells[property->count++] = (u32)value;
+}
+
+static void add_key(struct hw_node *node, const struct key *key, const void *object)
+{
+	const struct fraction *scale;
+	struct hw_property *property;
+
+	switch (key->kind) {
+	case KEY_NUMBER:
+		property = add_property(node, key->property,
+					key->min < 0 ? HW_SIGNED : HW_UNSIGNED);
+		add_cell(property, key_number(key, object));
+		break;
+	case KEY_CHOICE:
+		add_string(node, key->property, key->words[key_number(key, object)]);
+		break;
+	case KEY_FLAG:
+		add_property(node, key->property, HW_FLAG);
+		break;
+	case KEY_SCALE:
+		scale = key_member(key, object);
+		property = add_property(node, key->property, HW_SIGNED);
+		add_cell(property, scale->numerator);
+		add_cell(property, scale->denominator);
+		break;
+	case KEY_MARKER:
+		add_cell(add_property(node, key->property, HW_BITS), key_number(key, object));
+		break;
+	case KEY_MODEL:
+		add_string(node, key->property, ((const struct module *)object)->model->compatible);
+		break;
+	case KEY_PORT:
+	case KEY_DIRECTION:
+		break;
+	}
+}
+
+/* By custom the label follows "reg". */
+static void add_keys(struct hw_node *node, const char *label, const struct key *keys,
+		     const struct model *model, const void *object, const void *defaults)
+{
+	for (const struct key *key = keys; key->name; key++) {
+		if (!key->property || !key_needed(key, model, object, defaults))
+			continue;
+		add_key(node, key, object);
+		if (label && !strcmp(key->property, "reg"))
+			add_string(node, "label", label);
+	}
+}
+
+static int make_children(struct hw_node *node, unsigned int count)
+{
+	node->children = count ? calloc(count, sizeof(*node->children)) : NULL;
+	return count && !node->children ? -ENOMEM : 0;
+}
+
+static struct hw_node *add_child(struct hw_node *parent, const char *name, unsigned int reg)
+{
+	struct hw_node *node = &parent->children[parent->child_count++];
+
+	snprintf(node->name, sizeof(node->name), "%s@%x", name, reg);
+	node->reg = reg;
+	return node;
+}
+
+static int describe_module(struct hw_node *root, const struct bus *bus, const struct module *module)
+{
+	const struct model *model = module->model;
+	struct hw_node *node = add_child(root, model->node_name, module->address);
+	struct module defaults = module_defaults(bus, model);
+
+	add_keys(node, module->label, module_keys, model, module, &defaults);
+	if (make_children(node, module->channel_count))
+		return -ENOMEM;
+
+	for (unsigned int i = 0; i < module->channel_count; i++) {
+		const struct channel *channel = &module->channels[i];
+		struct channel usual = channel_defaults(model, channel);
+
+		if (channel->line)
+			add_keys(add_child(node, "channel", channel->index), channel->label,
+				 channel_keys, model, channel, &usual);
+	}
+	return 0;
+}
+
+int hw_describe(struct hw_node *root, const struct bus *bus, struct error *err)
+{
+	struct bus defaults;
+	int ret;
+
+	*root = (struct hw_node){ .name = "modbus" };
+	if (bus->protocol != BUS_MODBUS)
+		return error_set(err, -EINVAL, "the kernel speaks Modbus only, not %s",
+				 bus_protocol_names[bus->protocol]);
+
+	bus_init(&defaults);
+	add_string(root, "compatible", BUS_COMPATIBLE);
+	add_keys(root, NULL, bus_keys, NULL, bus, &defaults);
+
+	ret = make_children(root, bus->module_count);
+	for (unsigned int i = 0; i < bus->module_count && !ret; i++)
+		ret = describe_module(root, bus, &bus->modules[i]);
+	if (!ret)
+		return 0;
+	hw_free(root);
+	return error_set(err, ret, "out of memory");
+}
+
+void hw_free(struct hw_node *root)
+{
+	for (unsigned int i = 0; i < root->child_count; i++)
+		free(root->children[i].children);
+	free(root->children);
+	root->children = NULL;
+	root->child_count = 0;
+}
