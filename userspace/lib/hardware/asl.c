@@ -15,6 +15,7 @@
 #define SEGMENT_MAX 4
 #define PATH_SIZE 128
 #define INDENT 4
+#define IASL_NON_ASCII_ESCAPE 3055
 
 static __printf(3, 4) void put(FILE *out, int depth, const char *format, ...)
 {
@@ -119,6 +120,8 @@ int hw_write_asl(FILE *out, const struct hw_node *root, const struct hw_uart *ua
 	/* Of tables with one id, the kernel takes only one from an initrd. */
 	table = modbus_crc((const u8 *)path, strlen(path));
 	put(out, 0, "// Made from a bus file by fieldctl overlay.");
+	put(out, 0, "// Labels may hold UTF-8, which Linux takes but iasl would warn of.");
+	put(out, 0, "#pragma disable %d", IASL_NON_ASCII_ESCAPE);
 	put(out, 0, "DefinitionBlock (\"\", \"SSDT\", 2, \"FLDIIO\", \"MBUS%04X\", 1) {", table);
 	put(out, 1, "External (\\%s, DeviceObj)\n", path);
 	put(out, 1, "Device (\\%s.MBUS) {", path);

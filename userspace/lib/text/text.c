@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Bytes to clean UTF-8. Not iconv(), whose UTF-16 module small boards often leave out. */
 #include <errno.h>
+#include <locale.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <wchar.h>
 
 #include "lib/text/text.h"
 #include "modbus-types.h"
@@ -221,4 +223,24 @@ bool text_is_printable(const char *text)
 			return false;
 	}
 	return true;
+}
+
+int text_width(const char *text)
+{
+	struct decoder decoder = { (const u8 *)text, strlen(text), encodings[0] };
+	static locale_t utf8;
+	locale_t before;
+	int width = 0;
+
+	if (!utf8)
+		utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL);
+	/* Without that locale this changes nothing, and each character counts as one column. */
+	before = uselocale(utf8);
+	while (decoder.left) {
+		int columns = wcwidth((wchar_t)take_code(&decoder));
+
+		width += columns < 0 ? 1 : columns;
+	}
+	uselocale(before);
+	return width;
 }

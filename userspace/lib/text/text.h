@@ -21,6 +21,8 @@ int text_read_file(char **text, const char *path, struct error *err);
 
 /* Whether @text is valid UTF-8 without any control character. */
 bool text_is_printable(const char *text);
+/* The terminal columns that UTF-8 @text takes, whatever the locale. */
+int text_width(const char *text);
 /* Cuts white space, Unicode's too, from both ends in place. Returns the new start. */
 char *text_trim(char *text);
 /* Whether two words are equal but for ASCII letter case, and _ for -. */
