@@ -61,7 +61,7 @@ static int read_options(struct instrument *instrument, struct given *given, int 
 		else
 			option->text = &given->bus_value[i];
 	}
-	if (need == NEED_LINE)
+	if (need == NEED_LINE || need == NEED_BUS)
 		return options_parse(argc, argv, own, shared);
 
 	*option++ = (struct verb_option)OPTION_TEXT("module", &given->module);
@@ -232,6 +232,12 @@ int instrument_parse(struct instrument *instrument, int *argc, char **argv,
 	if (read_options(instrument, &given, argc, argv, options, need))
 		return EXIT_USAGE;
 
+	if (need == NEED_BUS && !instrument->bus_path) {
+		if (*argc != 1)
+			return usage_error("give one bus file; 'fieldctl scan' writes one");
+		instrument->bus_path = argv[--*argc];
+	}
+
 	ret = instrument->bus_path ? bus_load(bus, instrument->bus_path, &err) : 0;
 	if (ret) {
 		bus_init(bus);
@@ -243,7 +249,9 @@ int instrument_parse(struct instrument *instrument, int *argc, char **argv,
 		return usage_error("give --port%s; 'fieldctl ports' lists the ports",
 				   instrument->bus_path ? ", since the bus file has no port" : "");
 
-	if (need == NEED_LINE ||
+	if (need == NEED_BUS && !bus->module_count)
+		return usage_error("%s has no modules", instrument->bus_path);
+	if (need == NEED_LINE || need == NEED_BUS ||
 	    (need == NEED_MODULES && bus->module_count && !names_a_module(&given))) {
 		instrument->module = bus->module_count ? bus->modules : NULL;
 		instrument->module_count = bus->module_count;
@@ -320,8 +328,18 @@ int instrument_open(struct instrument *instrument)
 	return instrument->link ? EXIT_OK : check_kernel_line(instrument);
 }
 
+static void trace_counters(const struct master_counters *counters)
+{
+	note("%lu requests, %lu retries, %lu timeouts, %lu bad replies, %lu exceptions, "
+	     "%lu echoes, %lu dropped bytes",
+	     counters->requests, counters->retries, counters->timeouts, counters->bad_replies,
+	     counters->exceptions, counters->echoes, counters->dropped_bytes);
+}
+
 void instrument_close(struct instrument *instrument)
 {
+	if (instrument->trace && instrument->master && instrument->link)
+		trace_counters(master_counters(instrument->master));
 	if (instrument->master)
 		master_close(instrument->master);
 	else

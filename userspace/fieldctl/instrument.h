@@ -52,6 +52,7 @@
 
 enum instrument_need {
 	NEED_LINE, /* only LINE_HELP's options; @module may be NULL */
+	NEED_BUS, /* the same, with a bus file that has modules: by --bus, or the one operand */
 	NEED_ADDRESS, /* one address, from 0 to 255; the model is generic unless given */
 	NEED_MODULE, /* one module of a known model */
 	NEED_MODULES, /* that, or all modules of the bus file if none is picked */
@@ -62,7 +63,7 @@ enum instrument_need {
  * @bus: the bus file with the options laid over it, or the options alone
  * @bus_path: or NULL
  * @module: the first of the picked modules, in @bus
- * @module_count: how many; above 1 only with NEED_MODULES or NEED_LINE
+ * @module_count: how many; always 1 with NEED_ADDRESS or NEED_MODULE
  * @target: instrument_target(@module)
  * @trace: print frames
  * @baud_given: by an option

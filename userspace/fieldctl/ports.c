@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* fieldctl ports: serial ports with their USB identity and stable names, and the kernel's buses. */
 #include <errno.h>
-#include <glob.h>
 #include <jansson.h>
 #include <libserialport.h>
 #include <limits.h>
@@ -23,15 +22,10 @@ static void set_text(json_t *object, const char *key, const char *value)
 
 static void set_link_to(json_t *object, const char *key, const char *pattern, const char *path)
 {
-	char real[PATH_MAX];
-	glob_t links = {};
+	char name[PATH_MAX];
 
-	glob(pattern, 0, NULL, &links);
-	for (size_t i = 0; i < links.gl_pathc; i++) {
-		if (realpath(links.gl_pathv[i], real) && !strcmp(real, path))
-			set_text(object, key, links.gl_pathv[i]);
-	}
-	globfree(&links);
+	if (port_find_link(pattern, path, name, sizeof(name)))
+		set_text(object, key, name);
 }
 
 static void set_access(json_t *object, const char *path)
@@ -57,8 +51,8 @@ static json_t *describe_port(const struct sp_port *port)
 		set_text(object, "product", sp_get_port_usb_product(port));
 		set_text(object, "serial", sp_get_port_usb_serial(port));
 	}
-	set_link_to(object, "by-id", "/dev/serial/by-id/*", path);
-	set_link_to(object, "by-path", "/dev/serial/by-path/*", path);
+	set_link_to(object, "by-id", PORTS_BY_ID, path);
+	set_link_to(object, "by-path", PORTS_BY_PATH, path);
 	if (bus >= 0)
 		json_object_set_new(object, "owner", json_sprintf("/dev/modbus%d", bus));
 	else

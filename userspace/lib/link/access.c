@@ -14,6 +14,7 @@
 #include "lib/link/access.h"
 
 #define BUS_PREFIX KERNEL_BUS_DIR "/modbus"
+#define TTY_PREFIX "/dev/tty"
 #define PTS_PREFIX "/dev/pts/"
 
 int sysfs_read(const char *dir, const char *name, char *text, size_t size)
@@ -69,6 +70,35 @@ int kernel_bus_of_tty(const char *path)
 
 	snprintf(name, sizeof(name), "pts%s", real + strlen(PTS_PREFIX));
 	return kernel_bus_find(name, false);
+}
+
+bool port_find_link(const char *pattern, const char *path, char *name, size_t size)
+{
+	char wanted[PATH_MAX];
+	char real[PATH_MAX];
+	bool found = false;
+	glob_t links = {};
+
+	if (!realpath(path, wanted))
+		return false;
+
+	glob(pattern, 0, NULL, &links);
+	for (size_t i = 0; i < links.gl_pathc && !found; i++) {
+		const char *link = links.gl_pathv[i];
+
+		found = strlen(link) < size && realpath(link, real) && !strcmp(real, wanted);
+		if (found)
+			snprintf(name, size, "%s", link);
+	}
+	globfree(&links);
+	return found;
+}
+
+void port_prefer_stable(char *path, size_t size)
+{
+	if (!strncmp(path, TTY_PREFIX, strlen(TTY_PREFIX)) &&
+	    !port_find_link(PORTS_BY_ID, path, path, size))
+		port_find_link(PORTS_BY_PATH, path, path, size);
 }
 
 static int permission_error(const char *path, struct error *err)

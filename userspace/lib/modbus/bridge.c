@@ -1,0 +1,180 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The kernel does all timing and retries. For RTU over TCP the bridge only
+ * copies. For Modbus TCP it reframes, and never hands on a reply that the
+ * kernel could take for the answer to a newer request.
+ */
+#include <termios.h>
+#include <unistd.h>
+
+#include "lib/modbus/bridge.h"
+#include "lib/modbus/mbap.h"
+
+#define READ_SIZE 4096
+/* A server can hang while its TCP stack goes on acknowledging. */
+#define SILENCE_MAX_US (30 * US_PER_S)
+
+struct bridge {
+	int pty;
+	struct link *link;
+	const struct bus *bus;
+	bool reframe;
+	int64_t unanswered_us; /* since when requests have gone out and nothing has come, or 0 */
+
+	u8 request[MODBUS_FRAME_MAX];
+	size_t request_len;
+	struct mbap_parser parser;
+	u16 id;
+	int64_t expiry_us; /* of the request that has this id; 0 once it is answered */
+};
+
+/*
+ * After a timeout the kernel ignores an address for one more. A reply that is
+ * handed on before the middle of that time cannot meet the next request.
+ */
+static int64_t reply_window_us(const struct bridge *bridge)
+{
+	const struct module *module = bus_module_at(bridge->bus, bridge->request[0]);
+	unsigned int timeout_ms = module ? module->timeout_ms : bridge->bus->timeout_ms;
+	size_t chars = bridge->request_len + modbus_pdu_reply_max(bridge->request + 1);
+
+	return (timeout_ms ?: MODBUS_TIMEOUT_DEFAULT_MS) * US_PER_MS * 3 / 2 +
+	       link_time_us(bridge->link, chars);
+}
+
+static int send_request(struct bridge *bridge, struct error *err)
+{
+	const struct mbap_frame frame = {
+		.id = ++bridge->id,
+		.unit = bridge->request[0],
+		.pdu = bridge->request + 1,
+		.pdu_len = bridge->request_len - MODBUS_FRAME_OVERHEAD,
+	};
+	u8 bytes[MBAP_FRAME_MAX];
+
+	/* The rest of that frame would be taken out of the replies to come. */
+	if (mbap_inside_frame(&bridge->parser))
+		return error_set(err, -ESTALE, "a reply broke off");
+
+	bridge->expiry_us = clock_us() + reply_window_us(bridge);
+	return link_write(bridge->link, bytes, mbap_encode(bytes, &frame, bridge->bus->tcp_crc),
+			  err);
+}
+
+static int take_request_byte(struct bridge *bridge, u8 byte, struct error *err)
+{
+	int ret = 0;
+	int len;
+
+	bridge->expiry_us = 0;
+	bridge->request[bridge->request_len++] = byte;
+	len = modbus_rtu_request_len(bridge->request, bridge->request_len);
+	if (!len || (len > (int)bridge->request_len && len <= MODBUS_FRAME_MAX))
+		return 0;
+
+	if (len == (int)bridge->request_len && modbus_crc_ok(bridge->request, len))
+		ret = send_request(bridge, err);
+	bridge->request_len = 0;
+	return ret;
+}
+
+static int from_kernel(struct bridge *bridge, struct error *err)
+{
+	u8 bytes[READ_SIZE];
+	ssize_t len = read(bridge->pty, bytes, sizeof(bytes));
+	int ret = 0;
+
+	if (len < 0 && errno == EAGAIN)
+		return 0;
+	if (len <= 0)
+		return error_set(err, -EPIPE, "the bridge's pseudo-terminal was closed");
+
+	if (!bridge->unanswered_us)
+		bridge->unanswered_us = clock_us();
+	else if (clock_us() - bridge->unanswered_us > SILENCE_MAX_US)
+		return error_set(err, -ESTALE, "nothing has come for a long time");
+
+	if (!bridge->reframe)
+		return link_write(bridge->link, bytes, len, err);
+
+	for (ssize_t i = 0; i < len && !ret; i++)
+		ret = take_request_byte(bridge, bytes[i], err);
+	/* The kernel writes whole frames, so the next read starts with one. */
+	if (len < (ssize_t)sizeof(bytes))
+		bridge->request_len = 0;
+	return ret;
+}
+
+/* What a full pty does not take is lost, as on a UART, and the CRC shows it. */
+static int to_kernel(struct bridge *bridge, const u8 *bytes, size_t len, struct error *err)
+{
+	if (write(bridge->pty, bytes, len) < 0 && errno != EAGAIN)
+		return error_set(err, -EPIPE, "cannot write to the bridge's pseudo-terminal: %m");
+	return 0;
+}
+
+static int take_reply(struct bridge *bridge, const struct mbap_frame *frame, struct error *err)
+{
+	u8 exception = frame->pdu_len == 2 && frame->pdu[0] & MODBUS_EXCEPTION_FLAG ?
+			       frame->pdu[1] :
+			       0;
+	u8 reply[MODBUS_FRAME_MAX] = { frame->unit };
+
+	if (frame->id != bridge->id || clock_us() > bridge->expiry_us)
+		return 0;
+
+	bridge->expiry_us = 0;
+	/* A gateway's word that the module is silent must not count as the module's own. */
+	if (exception == MODBUS_GATEWAY_NO_REPLY || exception == MODBUS_GATEWAY_NO_PATH)
+		return 0;
+
+	memcpy(reply + 1, frame->pdu, frame->pdu_len);
+	return to_kernel(bridge, reply, modbus_crc_append(reply, 1 + frame->pdu_len), err);
+}
+
+static int from_network(struct bridge *bridge, struct error *err)
+{
+	struct mbap_frame frame;
+	u8 bytes[READ_SIZE];
+	ssize_t len = link_read(bridge->link, bytes, sizeof(bytes), 0, err);
+	int ret = 0;
+
+	if (len <= 0)
+		return (int)len;
+
+	link_trace_flush(bridge->link);
+	bridge->unanswered_us = 0;
+	if (!bridge->reframe)
+		return to_kernel(bridge, bytes, len, err);
+
+	for (ssize_t i = 0; i < len && !ret; i++) {
+		if (mbap_parse(&bridge->parser, bytes[i], &frame))
+			ret = take_reply(bridge, &frame, err);
+	}
+	return ret;
+}
+
+int bridge_serve(int pty, struct link *link, const struct bus *bus, struct error *err)
+{
+	struct bridge bridge = { .pty = pty, .link = link, .bus = bus };
+	struct port_address address;
+	int ret = port_parse(&address, bus->port, err);
+
+	bridge.reframe = address.kind == PORT_TCP;
+	tcflush(pty, TCIFLUSH);
+
+	while (!ret) {
+		struct pollfd fds[] = {
+			{ .fd = pty, .events = POLLIN },
+			{ .fd = link_fd(link), .events = POLLIN },
+		};
+
+		ret = clock_poll(fds, ARRAY_SIZE(fds), CLOCK_NEVER);
+		if (ret < 0)
+			return error_wait(err, ret);
+
+		/* A new request first: it makes a reply that is waiting stale. */
+		ret = fds[0].revents ? from_kernel(&bridge, err) : from_network(&bridge, err);
+	}
+	return ret;
+}
