@@ -29,8 +29,9 @@ struct verb {
 };
 
 /* Adds a struct verb to the program; the linker gathers them. */
-#define FIELDCTL_VERB(verb_) \
-	static const struct verb *const verb_##_entry __attribute__((used, section("verbs"))) = &verb_
+#define FIELDCTL_VERB(verb_)                          \
+	static const struct verb *const verb_##_entry \
+		__attribute__((used, section("verbs"))) = &verb_
 
 /* Prints "fieldctl VERB: message" on stderr. */
 __printf(1, 2) void note(const char *format, ...);

@@ -62,7 +62,8 @@ static int read_module(struct kernel_device *module, const char *dir)
 
 	snprintf(pattern, sizeof(pattern), "%s/iio:device*", dir);
 	if (!glob(pattern, 0, NULL, &found))
-		snprintf(module->iio, sizeof(module->iio), "%s", strrchr(found.gl_pathv[0], '/') + 1);
+		snprintf(module->iio, sizeof(module->iio), "%s",
+			 strrchr(found.gl_pathv[0], '/') + 1);
 	globfree(&found);
 
 	sysfs_read(dir, "label", module->label, sizeof(module->label));

@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Which model a module looks like. None of them says so, so it is told by reading. */
+#ifndef FIELDIIO_IDENTIFY_H
+#define FIELDIIO_IDENTIFY_H
+
+#include "lib/models/model.h"
+
+enum certainty {
+	CERTAINTY_NONE,
+	CERTAINTY_LOW,
+	CERTAINTY_MEDIUM,
+	CERTAINTY_HIGH,
+	CERTAINTIES,
+};
+
+extern const char *const certainty_names[CERTAINTIES];
+
+/**
+ * struct identity - a guess
+ * @model: generic if it looks like no other
+ * @certainty: high only if all signs hold, and one is that it knows its own address
+ * @signs_held: how many of the model's signs hold
+ * @signs: out of how many
+ * @num_channels: if the module tells; else 0
+ * @remark: what a person should check; or NULL
+ */
+struct identity {
+	const struct model *model;
+	enum certainty certainty;
+	unsigned int signs_held;
+	unsigned int signs;
+	unsigned int num_channels;
+	const char *remark;
+};
+
+/* Fails only if @source does, and for a reason other than the module's silence or refusal. */
+int module_identify(const struct register_source *source, unsigned int address,
+		    struct identity *identity, struct error *err);
+
+#endif
