@@ -3,7 +3,7 @@
 VERSION := 0.1.0
 BUILD ?= build
 
-.PHONY: all bench clean lint
+.PHONY: all bench clean demo lint test
 .DELETE_ON_ERROR:
 all:
 
@@ -13,10 +13,23 @@ include userspace/build.mk
 -include tests/unit/build.mk
 -include tests/fuzz/build.mk
 
-bench: all
+# These install what they need first, so none depends on "all". The debug kernel that lint and
+# test build is kept outside the checkout.
+demo:
+	@tools/setup demo
+	@tools/demo
+
+test:
+	@tools/setup test
+	@tools/test
+
+bench:
+	@tools/setup bench
+	@$(MAKE) -s all
 	@tools/bench
 
 lint:
+	@tools/setup lint
 	@tools/lint
 
 clean:

@@ -20,7 +20,14 @@ PROGRAMS := $(patsubst userspace/%/main.c,$(BUILD)/bin/%,$(wildcard userspace/fi
 
 all: $(PROGRAMS)
 
-$(BUILD)/obj/%.o: %.c
+.PHONY: libraries
+libraries:
+	@command -v $(firstword $(CC)) >/dev/null || \
+		{ echo "$(CC) is missing; on Debian, run tools/setup build" >&2; exit 1; }
+	@$(PKG_CONFIG) --print-errors --short-errors --exists $(PACKAGES) || \
+		{ echo "Libraries are missing; on Debian, run tools/setup build" >&2; exit 1; }
+
+$(BUILD)/obj/%.o: %.c | libraries
 	@mkdir -p $(@D)
 	$(CC) $(USER_CFLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 

@@ -1,0 +1,93 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The guest fixture. Tests that ask for the same machine run one after another, in one boot."""
+
+from contextlib import ExitStack
+from typing import NamedTuple
+
+import pytest
+
+from guests import Guest
+
+KERNELS = ("stock", "debug")
+
+
+class Spec(NamedTuple):
+    kernel: str
+    lines: tuple
+    options: tuple
+
+
+class Pool:
+    """Holds the one guest that is running."""
+
+    def __init__(self):
+        self.guest = None
+        self.next_spec = None
+        self._stack = ExitStack()
+
+    def get(self, spec):
+        if not self.guest:
+            self.guest = self._stack.enter_context(
+                Guest(spec.kernel, spec.lines, **dict(spec.options)))
+        return self.guest
+
+    def close(self):
+        self.guest = None
+        self._stack.close()
+
+
+POOL = Pool()
+
+
+def spec_of(item):
+    return getattr(item, "callspec", None) and item.callspec.params.get("guest")
+
+
+def pytest_generate_tests(metafunc):
+    if "guest" in metafunc.fixturenames:
+        mark = metafunc.definition.get_closest_marker("guest", pytest.mark.guest.mark)
+        options = dict(mark.kwargs)
+        kernels = options.pop("kernels", KERNELS)
+        specs = [Spec(kernel, mark.args, tuple(sorted(options.items()))) for kernel in kernels]
+        metafunc.parametrize("guest", specs, ids=kernels, indirect=True)
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    order = {spec: place for place, spec in enumerate(dict.fromkeys(map(spec_of, items)))}
+    items.sort(key=lambda item: order[spec_of(item)])
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_teardown(nextitem):
+    POOL.next_spec = spec_of(nextitem)
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport(item):
+    if (yield).get_result().failed:
+        item.has_failed = True
+
+
+def pytest_sessionfinish():
+    POOL.close()
+
+
+@pytest.fixture
+def guest(request):
+    """A kernel warning fails the test in which it appears; a leak, the boot's last test."""
+    machine = POOL.get(request.param)
+    yield machine
+    keep = False
+    try:
+        machine.check()
+        print(machine.log())
+        machine.tidy()
+        machine.check()
+        if POOL.next_spec != request.param:
+            machine.check_leaks()
+        # A failed test may have left anything behind.
+        keep = POOL.next_spec == request.param and not hasattr(request.node, "has_failed")
+    finally:
+        if not keep:
+            POOL.close()
