@@ -200,8 +200,8 @@ static int check_bus(const struct bus *bus, int kind)
 	if (kind == PORT_KERNEL)
 		return usage_error("%s is a kernel bus already", bus->port);
 	if (bus->direction.mode != DIRECTION_NONE && bus->direction.mode != DIRECTION_KERNEL)
-		return usage_error("under a kernel bus only the UART's driver can turn the line "
-				   "round: use direction kernel, with rts-gpios for a GPIO");
+		return usage_error(
+			"under a kernel bus only the UART's driver can turn the line round: use direction kernel, with rts-gpios for a GPIO");
 	return EXIT_OK;
 }
 

@@ -330,8 +330,7 @@ int instrument_open(struct instrument *instrument)
 
 static void trace_counters(const struct master_counters *counters)
 {
-	note("%lu requests, %lu retries, %lu timeouts, %lu bad replies, %lu exceptions, "
-	     "%lu echoes, %lu dropped bytes",
+	note("%lu requests, %lu retries, %lu timeouts, %lu bad replies, %lu exceptions, %lu echoes, %lu dropped bytes",
 	     counters->requests, counters->retries, counters->timeouts, counters->bad_replies,
 	     counters->exceptions, counters->echoes, counters->dropped_bytes);
 }

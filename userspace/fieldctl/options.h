@@ -31,10 +31,11 @@ struct verb_option {
 };
 
 /* clang-format off */
-#define OPTION_FLAG(name_, to) { .name = name_, .flag = to }
-#define OPTION_TEXT(name_, to) { .name = name_, .text = to }
-#define OPTION_NUMBER(name_, to, min_, max_) { .name = name_, .number = to, .min = min_, .max = max_ }
-#define OPTION_CHOICE(name_, to, names) { .name = name_, .number = to, .choices = names }
+#define OPTION_FLAG(name_, to) { .name = (name_), .flag = (to) }
+#define OPTION_TEXT(name_, to) { .name = (name_), .text = (to) }
+#define OPTION_NUMBER(name_, to, min_, max_) \
+	{ .name = (name_), .number = (to), .min = (min_), .max = (max_) }
+#define OPTION_CHOICE(name_, to, names) { .name = (name_), .number = (to), .choices = (names) }
 /* clang-format on */
 
 /* Either table may be NULL, and the first wins. Returns EXIT_OK, or EXIT_USAGE after a message. */

@@ -41,7 +41,7 @@ static void set_access(json_t *object, const char *path)
 static json_t *describe_port(const struct sp_port *port)
 {
 	const char *path = sp_get_port_name(port);
-	json_t *object = json_pack("{ss}", "port", path);
+	json_t *object = json_pack("{s:s}", "port", path);
 	int bus = kernel_bus_of_tty(path);
 	int vendor, product;
 
@@ -67,7 +67,7 @@ static json_t *describe_bus(const struct kernel_device *bus)
 	json_t *object;
 
 	snprintf(path, sizeof(path), "/dev/%s", bus->name);
-	object = json_pack("{ss ss ss}", "port", path, "bus-on", bus->port, "line",
+	object = json_pack("{s:s, s:s, s:s}", "port", path, "bus-on", bus->port, "line",
 			   line_text(&bus->line, line));
 	set_access(object, path);
 	return object;

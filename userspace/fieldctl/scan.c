@@ -11,7 +11,7 @@
 #define BAUDS_USUAL "9600,19200,38400,115200,57600,4800,2400"
 #define BAUDS_ALL   \
 	BAUDS_USUAL \
-		",1200,230400,336000,460800,500000,921600,1000000,1500000,2000000,3000000,4000000"
+	",1200,230400,336000,460800,500000,921600,1000000,1500000,2000000,3000000,4000000"
 
 struct wishes {
 	const char *addresses;
@@ -166,8 +166,7 @@ static int conclude(const struct scan *scan)
 	if (scan->find_count)
 		return EXIT_OK;
 
-	note("no module answered on %s. Check the power and the wires, and try A and B swapped; "
-	     "then a longer --timeout, %s, or --protocol %s",
+	note("no module answered on %s. Check the power and the wires, and try A and B swapped; then a longer --timeout, %s, or --protocol %s",
 	     scan->instrument.bus.port,
 	     scan_is_remote(scan) ? "the other of tcp:// and rtu-tcp://" : "--baud all",
 	     bus_protocol_names[modbus ? BUS_TC_ASCII : BUS_MODBUS]);

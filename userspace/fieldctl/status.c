@@ -117,13 +117,13 @@ static void print_json(const struct bus_view *bus)
 
 	for (int i = 1; i <= bus->modules; i++) {
 		/* A label that is not UTF-8 becomes null. */
-		object = json_pack("{si so? ss ss?}", "address", device[i].address, "label",
+		object = json_pack("{s:i, s:o?, s:s, s:s?}", "address", device[i].address, "label",
 				   json_string(device[i].label), "state", device[i].state, "iio",
 				   device[i].iio[0] ? device[i].iio : NULL);
 		json_array_append_new(modules, with_counters(object, &device[i]));
 	}
-	object = json_pack("{ss ss si ss si si so}", "bus", device->name, "port", device->port,
-			   "baud", device->line.baud, "parity",
+	object = json_pack("{s:s, s:s, s:i, s:s, s:i, s:i, s:o}", "bus", device->name, "port",
+			   device->port, "baud", device->line.baud, "parity",
 			   line_parity_names[device->line.parity], "stop_bits",
 			   device->line.stop_bits, "timeout_ms", device->timeout_ms, "modules",
 			   modules);

@@ -12,15 +12,15 @@
 /* libgpiod has no version macro, but only its first API has this one. */
 #ifdef GPIOD_LINE_BULK_MAX_LINES
 
-typedef struct gpiod_line gpio_handle;
+#define gpio_handle gpiod_line
 
 static bool chip_has_label(struct gpiod_chip *chip, const char *label)
 {
 	return !strcmp(gpiod_chip_label(chip), label);
 }
 
-static gpio_handle *line_request(struct gpiod_chip *chip, unsigned int offset, bool active_low,
-				 bool active, const char *consumer)
+static struct gpio_handle *line_request(struct gpiod_chip *chip, unsigned int offset,
+					bool active_low, bool active, const char *consumer)
 {
 	struct gpiod_line *line = gpiod_chip_get_line(chip, offset);
 	int flags = active_low ? GPIOD_LINE_REQUEST_FLAG_ACTIVE_LOW : 0;
@@ -30,19 +30,20 @@ static gpio_handle *line_request(struct gpiod_chip *chip, unsigned int offset, b
 	return line;
 }
 
-static int line_set(gpio_handle *line, unsigned int offset __attribute__((unused)), bool active)
+static int line_set(struct gpio_handle *line, unsigned int offset __attribute__((unused)),
+		    bool active)
 {
 	return gpiod_line_set_value(line, active);
 }
 
-static void line_release(gpio_handle *line)
+static void line_release(struct gpio_handle *line)
 {
 	gpiod_line_release(line);
 }
 
 #else
 
-typedef struct gpiod_line_request gpio_handle;
+#define gpio_handle gpiod_line_request
 
 static bool chip_has_label(struct gpiod_chip *chip, const char *label)
 {
@@ -58,13 +59,13 @@ static enum gpiod_line_value line_value(bool active)
 	return active ? GPIOD_LINE_VALUE_ACTIVE : GPIOD_LINE_VALUE_INACTIVE;
 }
 
-static gpio_handle *line_request(struct gpiod_chip *chip, unsigned int offset, bool active_low,
-				 bool active, const char *consumer)
+static struct gpio_handle *line_request(struct gpiod_chip *chip, unsigned int offset,
+					bool active_low, bool active, const char *consumer)
 {
 	struct gpiod_line_settings *settings = gpiod_line_settings_new();
 	struct gpiod_request_config *request = gpiod_request_config_new();
 	struct gpiod_line_config *config = gpiod_line_config_new();
-	gpio_handle *line = NULL;
+	struct gpio_handle *line = NULL;
 	int saved;
 
 	if (settings && request && config) {
@@ -83,12 +84,12 @@ static gpio_handle *line_request(struct gpiod_chip *chip, unsigned int offset, b
 	return line;
 }
 
-static int line_set(gpio_handle *line, unsigned int offset, bool active)
+static int line_set(struct gpio_handle *line, unsigned int offset, bool active)
 {
 	return gpiod_line_request_set_value(line, offset, line_value(active));
 }
 
-static void line_release(gpio_handle *line)
+static void line_release(struct gpio_handle *line)
 {
 	gpiod_line_request_release(line);
 }
@@ -97,7 +98,7 @@ static void line_release(gpio_handle *line)
 
 struct gpio {
 	struct gpiod_chip *chip;
-	gpio_handle *line;
+	struct gpio_handle *line;
 	unsigned int offset;
 };
 

@@ -13,7 +13,7 @@ struct gpio;
  * @chip is a path, a name such as gpiochip0, a number or a chip's label. The
  * line starts at @active, and gpioinfo shows @consumer as its user.
  */
-int gpio_open_output(struct gpio **gpio, const char *chip, unsigned int line, bool active_low,
+int gpio_open_output(struct gpio **out, const char *chip, unsigned int line, bool active_low,
 		     bool active, const char *consumer, struct error *err);
 int gpio_set(struct gpio *gpio, bool active, struct error *err);
 /* Takes NULL. What a released line does is up to its chip's driver. */

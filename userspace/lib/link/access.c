@@ -106,15 +106,15 @@ static int permission_error(const char *path, struct error *err)
 	const struct group *group = NULL;
 	struct stat st;
 
-	if (!stat(path, &st) && st.st_gid && (st.st_mode & S_IWGRP))
+	if (!stat(path, &st) && st.st_gid && (st.st_mode & 0020))
 		group = getgrgid(st.st_gid);
 	if (!group)
 		return error_set(err, -EACCES,
 				 "no permission for %s, and no group has any: use sudo", path);
-	return error_set(err, -EACCES,
-			 "no permission for %s: join the group %s ('sudo usermod -aG %s $USER'), "
-			 "then log in again",
-			 path, group->gr_name, group->gr_name);
+	return error_set(
+		err, -EACCES,
+		"no permission for %s: join the group %s ('sudo usermod -aG %s $USER'), then log in again",
+		path, group->gr_name, group->gr_name);
 }
 
 int access_error(const char *path, int cause, struct error *err)
@@ -124,10 +124,10 @@ int access_error(const char *path, int cause, struct error *err)
 	if (cause == EACCES)
 		return permission_error(path, err);
 	if (cause == EBUSY)
-		return error_set(err, -cause,
-				 "%s is in use by another program, and a line has room for one "
-				 "master: 'sudo fuser -v %s' names it",
-				 path, path);
+		return error_set(
+			err, -cause,
+			"%s is in use by another program, and a line has room for one master: 'sudo fuser -v %s' names it",
+			path, path);
 	if (cause != ENOENT && cause != ENODEV && cause != ENXIO)
 		return error_set(err, -cause, "cannot open %s: %s", path, strerror(cause));
 
@@ -136,8 +136,7 @@ int access_error(const char *path, int cause, struct error *err)
 	if (bus >= 0)
 		return error_set(
 			err, -cause,
-			"cannot open %s: %s. If it is the UART that the kernel's bus owns, "
-			"use --port /dev/modbus%d; 'fieldctl ports' lists the ports",
+			"cannot open %s: %s. If it is the UART that the kernel's bus owns, use --port /dev/modbus%d; 'fieldctl ports' lists the ports",
 			path, strerror(cause), bus);
 	return error_set(err, -cause, "cannot open %s: %s; 'fieldctl ports' lists the ports", path,
 			 strerror(cause));

@@ -139,10 +139,10 @@ static int serial_enable_rs485(struct link *link, struct error *err)
 		rs485.flags |= SER_RS485_RTS_ON_SEND;
 
 	if (ioctl(link->fd, TIOCSRS485, &rs485) || !(rs485.flags & SER_RS485_ENABLED))
-		return error_set(err, -EOPNOTSUPP,
-				 "the driver of %s has no RS-485 mode. Most USB adapters need none "
-				 "(direction none); else try direction rts",
-				 link->name);
+		return error_set(
+			err, -EOPNOTSUPP,
+			"the driver of %s has no RS-485 mode. Most USB adapters need none (direction none); else try direction rts",
+			link->name);
 	return 0;
 }
 

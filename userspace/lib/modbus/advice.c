@@ -95,36 +95,36 @@ struct rule {
 };
 
 static const struct rule bus_rules[] = {
-	{ babbles, "the line was never quiet. Look for a second master, an instrument that sends "
-		   "unasked, missing bias, or A and B swapped." },
-	{ is_never_heard, "nobody answers. Check the baud rate, the parity, the power and the "
-			  "direction control; try A and B swapped." },
-	{ is_noisy, "stray bytes were dropped, and spoiled no value. They come from missing bias, "
-		    "late replies or a second master." },
-	{ is_full, "the line is full. Raise the baud rate, lower sampling_frequency, or enable "
-		   "fewer channels." },
+	{ babbles,
+	  "the line was never quiet. Look for a second master, an instrument that sends unasked, missing bias, or A and B swapped." },
+	{ is_never_heard,
+	  "nobody answers. Check the baud rate, the parity, the power and the direction control; try A and B swapped." },
+	{ is_noisy,
+	  "stray bytes were dropped, and spoiled no value. They come from missing bias, late replies or a second master." },
+	{ is_full,
+	  "the line is full. Raise the baud rate, lower sampling_frequency, or enable fewer channels." },
 	{ echoes, "the adapter echoes each request. That is harmless." },
 	{},
 };
 
 static const struct rule module_rules[] = {
-	{ has_no_driver, "no driver has taken it. dmesg says whether its description was refused; "
-			 "else its kernel module is missing." },
-	{ is_never_heard, "it does not answer. Check its address, baud rate, parity, power and "
-			  "wires; 'fieldctl scan' looks for it." },
-	{ fell_silent, "it answered before, but not now. Check its power and wires; it comes back "
-		       "by itself." },
+	{ has_no_driver,
+	  "no driver has taken it. dmesg says whether its description was refused; else its kernel module is missing." },
+	{ is_never_heard,
+	  "it does not answer. Check its address, baud rate, parity, power and wires; 'fieldctl scan' looks for it." },
+	{ fell_silent,
+	  "it answered before, but not now. Check its power and wires; it comes back by itself." },
 	{ swaps_crc, "its CRC bytes look swapped. Set it to send the low byte first." },
-	{ is_damaged, "replies are damaged. Check termination, bias, shield and parity, and that "
-		      "no two modules share the address." },
-	{ misses_some, "some requests got no answer. Unless it was off, try a longer timeout-ms "
-		       "for a slow module, or gap-us for one that needs quiet." },
-	{ answers_amiss, "replies do not fit the requests. Check the model; if they are late "
-			 "ones, raise timeout-ms." },
-	{ refuses, "it refused requests. Check the model and the registers, or lower "
-		   "max-registers; it may also just be busy at times." },
-	{ misses_periods, "sampling periods were missed. Lower sampling_frequency, or raise the "
-			  "baud rate." },
+	{ is_damaged,
+	  "replies are damaged. Check termination, bias, shield and parity, and that no two modules share the address." },
+	{ misses_some,
+	  "some requests got no answer. Unless it was off, try a longer timeout-ms for a slow module, or gap-us for one that needs quiet." },
+	{ answers_amiss,
+	  "replies do not fit the requests. Check the model; if they are late ones, raise timeout-ms." },
+	{ refuses,
+	  "it refused requests. Check the model and the registers, or lower max-registers; it may also just be busy at times." },
+	{ misses_periods,
+	  "sampling periods were missed. Lower sampling_frequency, or raise the baud rate." },
 	{},
 };
 

@@ -27,7 +27,7 @@ static bool is_admin(void)
 }
 
 /* The caller looks for the result in sysfs. */
-static void modprobe(const char *name)
+static void load_module(const char *name)
 {
 	char *const argv[] = { "modprobe", "--", (char *)name, NULL };
 	pid_t pid;
@@ -41,17 +41,17 @@ int discipline_prepare(struct error *err)
 	char number[16];
 
 	if (!is_admin())
-		return error_set(err, -EPERM,
-				 "making a kernel bus needs privilege: use sudo, or the "
-				 "fieldiio-attach@ service");
+		return error_set(
+			err, -EPERM,
+			"making a kernel bus needs privilege: use sudo, or the fieldiio-attach@ service");
 
 	if (access(TTY_PARAMETERS, F_OK))
-		modprobe(TTY_MODULE);
+		load_module(TTY_MODULE);
 	if (sysfs_read(TTY_PARAMETERS, "ldisc", number, sizeof(number)))
 		return error_set(
 			err, -ENOPKG,
-			"cannot load the kernel module " TTY_MODULE ": are the drivers built "
-			"for this kernel ('dkms status'), and signed if Secure Boot is on?");
+			"cannot load the kernel module " TTY_MODULE
+			": are the drivers built for this kernel ('dkms status'), and signed if Secure Boot is on?");
 	return (int)strtol(number, NULL, 10);
 }
 
@@ -67,7 +67,7 @@ static void load_drivers(const struct bus *bus, unsigned int number)
 			 bus->modules[i].address);
 		snprintf(driver, sizeof(driver), "%s/driver", dir);
 		if (access(driver, F_OK) && !sysfs_read(dir, "modalias", alias, sizeof(alias)))
-			modprobe(alias);
+			load_module(alias);
 	}
 }
 

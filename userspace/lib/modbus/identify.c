@@ -34,35 +34,44 @@ static const struct profile {
 	const char *remark;
 	struct sign signs[SIGNS_MAX];
 } profiles[] = {
-	{ &model_is9101,
-	  NULL,
-	  {
-		  { SIGN_OWN_ADDRESS, { MODBUS_HOLDING, 0x4004, 2 }, 0, 0 },
-		  { SIGN_IN_RANGE, { MODBUS_HOLDING, 0x400a, 2 }, 1, 20 }, /* filter */
-		  { SIGN_READABLE, { MODBUS_INPUT, 0, 15 }, 0, 0 },
-	  } },
-	{ &model_xjc_f600,
-	  "set num-channels = 16 if it has 16",
-	  {
-		  { SIGN_OWN_ADDRESS, { MODBUS_HOLDING, 2 * 512, 2 }, 0, 0 },
-		  { SIGN_IN_RANGE, { MODBUS_HOLDING, 2 * 517, 2 }, 1, 1 }, /* protocol */
-		  { SIGN_READABLE, { MODBUS_INPUT, 0x8000, 2 }, 0, 0 },
-	  } },
-	{ &model_nhr_x31,
-	  "X31 and X33 work alike; the nameplate tells which",
-	  {
-		  { SIGN_OWN_ADDRESS, { MODBUS_HOLDING, 26, 1 }, 0, 0 },
-		  { SIGN_IN_RANGE, { MODBUS_HOLDING, 42, 1 }, 1, 30 }, /* filter */
-		  { SIGN_IN_RANGE, { MODBUS_HOLDING, NHR_TYPE_REGISTER, 1 }, TEXT_MIN, TEXT_MAX },
-		  { SIGN_REFUSED, { MODBUS_INPUT, 4, 1 }, 0, 0 },
-	  } },
-	{ &model_fst500_602,
-	  "its channels count as temperatures until given a type",
-	  {
-		  { SIGN_CHANNELS, { MODBUS_HOLDING, 0xa0, 1 }, 1, 64 },
-		  { SIGN_READABLE, { MODBUS_HOLDING, 0, 8 }, 0, 0 },
-		  { SIGN_REFUSED, { MODBUS_INPUT, 0, 2 }, 0, 0 },
-	  } },
+	/* clang-format off */
+	{
+		.model = &model_is9101,
+		.signs = {
+			{ SIGN_OWN_ADDRESS, { MODBUS_HOLDING, 0x4004, 2 }, 0, 0 },
+			{ SIGN_IN_RANGE, { MODBUS_HOLDING, 0x400a, 2 }, 1, 20 }, /* filter */
+			{ SIGN_READABLE, { MODBUS_INPUT, 0, 15 }, 0, 0 },
+		},
+	},
+	{
+		.model = &model_xjc_f600,
+		.remark = "set num-channels = 16 if it has 16",
+		.signs = {
+			{ SIGN_OWN_ADDRESS, { MODBUS_HOLDING, 2 * 512, 2 }, 0, 0 },
+			{ SIGN_IN_RANGE, { MODBUS_HOLDING, 2 * 517, 2 }, 1, 1 }, /* protocol */
+			{ SIGN_READABLE, { MODBUS_INPUT, 0x8000, 2 }, 0, 0 },
+		},
+	},
+	{
+		.model = &model_nhr_x31,
+		.remark = "X31 and X33 work alike; the nameplate tells which",
+		.signs = {
+			{ SIGN_OWN_ADDRESS, { MODBUS_HOLDING, 26, 1 }, 0, 0 },
+			{ SIGN_IN_RANGE, { MODBUS_HOLDING, 42, 1 }, 1, 30 }, /* filter */
+			{ SIGN_IN_RANGE, { MODBUS_HOLDING, NHR_TYPE_REGISTER, 1 }, TEXT_MIN, TEXT_MAX },
+			{ SIGN_REFUSED, { MODBUS_INPUT, 4, 1 }, 0, 0 },
+		},
+	},
+	{
+		.model = &model_fst500_602,
+		.remark = "its channels count as temperatures until given a type",
+		.signs = {
+			{ SIGN_CHANNELS, { MODBUS_HOLDING, 0xa0, 1 }, 1, 64 },
+			{ SIGN_READABLE, { MODBUS_HOLDING, 0, 8 }, 0, 0 },
+			{ SIGN_REFUSED, { MODBUS_INPUT, 0, 2 }, 0, 0 },
+		},
+	},
+	/* clang-format on */
 };
 
 /* MODBUS_SAMPLE_INVALID for a float that is not a whole number. */

@@ -74,14 +74,14 @@ static int master_revive(struct master *master, struct error *err)
 static const char *advice_on_silence(const struct master *master)
 {
 	static const char *const advice[] = {
-		[PORT_TTY] = "Check the address, the baud rate and parity, and the power; try A "
-			     "and B swapped. 'fieldctl scan' looks for modules",
-		[PORT_KERNEL] = "Check the address, the baud rate and parity, and the power; try A "
-				"and B swapped. 'fieldctl status' shows the bus's counters",
-		[PORT_TCP] = "Check the address; try a longer --timeout, --tcp-crc for an "
-			     "FST500-602, or rtu-tcp:// if the gateway passes bytes unchanged",
-		[PORT_RTU_TCP] = "Check the address and the gateway's baud rate and parity; try A "
-				 "and B swapped, or tcp:// if the gateway speaks Modbus TCP",
+		[PORT_TTY] =
+			"Check the address, the baud rate and parity, and the power; try A and B swapped. 'fieldctl scan' looks for modules",
+		[PORT_KERNEL] =
+			"Check the address, the baud rate and parity, and the power; try A and B swapped. 'fieldctl status' shows the bus's counters",
+		[PORT_TCP] =
+			"Check the address; try a longer --timeout, --tcp-crc for an FST500-602, or rtu-tcp:// if the gateway passes bytes unchanged",
+		[PORT_RTU_TCP] =
+			"Check the address and the gateway's baud rate and parity; try A and B swapped, or tcp:// if the gateway speaks Modbus TCP",
 	};
 
 	return advice[master->kind];
@@ -99,8 +99,7 @@ static int explain_line(const struct master *master, u8 address, int ret, struct
 		advice =
 			master->kind == PORT_TCP ?
 				"This is not Modbus TCP: check the port number, or try rtu-tcp://" :
-				"Check the baud rate and parity, termination and bias, and that "
-				"no two modules share the address; try A and B swapped";
+				"Check the baud rate and parity, termination and bias, and that no two modules share the address; try A and B swapped";
 	} else if (ret == -EILSEQ) {
 		problem = "a bad CRC from";
 		advice = "Its two bytes look swapped: set the module to send the low byte first";
@@ -109,8 +108,8 @@ static int explain_line(const struct master *master, u8 address, int ret, struct
 		advice = "Check the model; try a longer --timeout, in case it answers an older one";
 	} else if (ret == -ECOMM) {
 		problem = "the line is never quiet, so nothing could be sent to";
-		advice = "Look for a second master, an instrument that sends unasked, missing "
-			 "bias, or A and B swapped";
+		advice =
+			"Look for a second master, an instrument that sends unasked, missing bias, or A and B swapped";
 	}
 	return error_set(err, ret, "%s address %u on %s%s%s. %s", problem, address, master->name,
 			 remote ? "" : " at ", remote ? "" : line_text(master_line(master), line),
@@ -134,8 +133,7 @@ static int explain_exception(const struct master *master, const struct master_ca
 	if (code == MODBUS_GATEWAY_NO_REPLY)
 		return error_set(
 			call->err, -ETIMEDOUT,
-			"no answer from address %u, says the gateway %s. Check the address "
-			"and the gateway's baud rate and parity; try A and B swapped",
+			"no answer from address %u, says the gateway %s. Check the address and the gateway's baud rate and parity; try A and B swapped",
 			target->address, master->name);
 	if (code == MODBUS_GATEWAY_NO_PATH)
 		return error_set(call->err, -ETIMEDOUT,

@@ -62,7 +62,7 @@ struct master;
 
 /* An enum port_kind, following links in the file system; or -EINVAL. */
 int master_port_kind(const char *port, struct error *err);
-int master_open(struct master **master, const struct master_config *config, struct error *err);
+int master_open(struct master **out, const struct master_config *config, struct error *err);
 /* Takes NULL. */
 void master_close(struct master *master);
 
