@@ -7,6 +7,7 @@
  */
 #include "fieldctl/progress.h"
 #include "fieldctl/scan.h"
+#include "lib/tcascii/client.h"
 
 #define FIRST_ADDRESSES 8
 /* A probe and its reply, and the gap. */
@@ -64,9 +65,29 @@ static int probe_modbus(struct scan *scan, struct scan_find *find, struct error 
 
 static int probe_tc_ascii(struct scan *scan, struct scan_find *find, struct error *err)
 {
-	(void)scan;
-	(void)find;
-	return error_set(err, -EOPNOTSUPP, "TC-ASCII cannot be scanned yet");
+	const struct bus *bus = &scan->instrument.bus;
+	const struct tcascii_client client = {
+		.link = scan->instrument.link,
+		.station = { find->address, bus->hex_address, bus->checksum },
+		.timeout_ms = timeout_ms(scan),
+		.gap_us = bus->gap_us,
+	};
+	int ret = tcascii_probe(&client, err);
+
+	for (int retry = 0; master_unanswered(ret) && retry < bus->retries; retry++)
+		ret = tcascii_probe(&client, err);
+	/* Values carry no address, so that may have been the address before, answering late. */
+	if (!ret)
+		ret = tcascii_probe(&client, err);
+	if (ret && ret != -EREMOTEIO)
+		return ret;
+
+	find->identity = (struct identity){
+		.model = &model_xjc_f600,
+		.certainty = ret ? CERTAINTY_LOW : CERTAINTY_MEDIUM,
+		.remark = "other indicators speak TC-ASCII too",
+	};
+	return 0;
 }
 
 /* Many modules do not check parity, and would be found once with each. */

@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 
 #include "fieldctl/scan.h"
+#include "lib/tcascii/codec.h"
 #include "lib/text/atomic-file.h"
 #include "lib/text/text.h"
 
@@ -39,13 +40,15 @@ static int for_each_item(const char *option, const char *list,
 
 static int take_addresses(struct scan *scan, char *item, void *context)
 {
-	unsigned int min = scan->instrument.bus.protocol == BUS_MODBUS;
+	const struct bus *bus = &scan->instrument.bus;
+	bool modbus = bus->protocol == BUS_MODBUS;
+	unsigned int max = modbus || bus->hex_address ? UINT8_MAX : TCASCII_DECIMAL_ADDRESS_MAX;
 	const char *from = strsep(&item, "-");
 	unsigned int first, last;
 	bool *seen = context;
 
-	if (option_number("--address", from, min, UINT8_MAX, &first) ||
-	    option_number("the end of --address", item ?: from, first, UINT8_MAX, &last))
+	if (option_number("--address", from, modbus ? 1 : 0, max, &first) ||
+	    option_number("the end of --address", item ?: from, first, max, &last))
 		return EXIT_USAGE;
 
 	for (unsigned int address = first; address <= last; address++) {
