@@ -20,7 +20,7 @@ class Line:
 
     bus: str = ""  # the text of a bus file
     kind: str = "serdev"  # or "tty" or "usb"
-    commands: tuple = ()  # for fieldsim, before the guest boots
+    commands: tuple = ()  # for fieldsim, before the guest boots and after each test
     simulated: bool = True  # if not, the test gets the line's socket
     dts: str = ""  # descriptions to use instead of the bus file's
     asl: str = ""
@@ -125,8 +125,10 @@ class Guest(Machine):
                 job.kill()
         while self._jobs:
             self._jobs.pop().wait()
-        for sim in self.sims.values():
+        for number, sim in self.sims.items():
             sim.clear_faults()
             sim.power("all", True)
             sim.sensor("all", "all", "ok")
+            for command in self._lines[number].commands:
+                sim.command(*command.split())
             sim.reset()

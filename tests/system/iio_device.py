@@ -87,6 +87,11 @@ class Device:
         return ((self.raw(channel) + float(self[f"in_{channel}_offset"])) *
                 float(self[f"in_{channel}_scale"]))
 
+    def uncached(self):
+        """A reading is kept for a sampling period; makes that too short to matter."""
+        self["sampling_frequency"] = 1000
+        return self
+
     def stream(self, *channels, rate=10, count=0, options=()):
         self["sampling_frequency"] = rate
         return Stream(self, channels, count, options)
