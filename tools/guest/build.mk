@@ -9,3 +9,12 @@ $(GUEST_PROGRAMS): $(BUILD)/guest/%: tools/guest/%.c
 
 .PHONY: guest-programs
 guest-programs: all $(GUEST_PROGRAMS)
+
+# gcc-multilib would supply <asm/> for -m32, but it conflicts with the cross compilers.
+$(BUILD)/guest/caller%: tests/system/guest/caller.c kernel/include/uapi/modbus.h
+	@mkdir -p $(@D)
+	$(CC) -m$* -std=gnu11 -Wall -Wextra $(WERROR) -O2 -static -iquote kernel/include \
+		-idirafter /usr/include/x86_64-linux-gnu -o $@ $<
+
+.PHONY: callers
+callers: $(BUILD)/guest/caller32 $(BUILD)/guest/caller64

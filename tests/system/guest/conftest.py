@@ -7,6 +7,8 @@ from typing import NamedTuple
 import pytest
 
 from guests import Guest
+from harness import TOP
+from vmlib.host import tool
 
 KERNELS = ("stock", "debug")
 
@@ -91,3 +93,10 @@ def guest(request):
     finally:
         if not keep:
             POOL.close()
+
+
+@pytest.fixture(scope="session")
+def callers():
+    """caller.c's programs, by their number of bits."""
+    tool("make", "-s", "-C", TOP, "callers")
+    return {bits: TOP / f"build/guest/caller{bits}" for bits in (32, 64)}

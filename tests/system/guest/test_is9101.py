@@ -18,7 +18,7 @@ def oven(guest):
 def test_six_temperatures_in_millidegrees(guest, oven):
     for channel, degrees in enumerate([21.5, -200, 650, 0, -0.1, 123.4]):
         guest.sim.set("oven", channel, degrees)
-    output = guest.sh("cat /sys/bus/iio/devices/iio:device0/in_temp*_raw")
+    output = guest.sh(f"cat {oven.path}/in_temp*_raw")
     assert output.split() == ["21500", "-200000", "650000", "0", "-100", "123400"]
 
 
