@@ -55,7 +55,8 @@ def asl(name, properties, children, identity=None):
             return "Package () {%d, %d}" % data
         return f'"{data}"' if isinstance(data, str) else int(data)
 
-    return "Device ({}) {{\n{}\nName (_DSD, Package () {{ {}, Package () {{\n{}}} }})\n{}}}\n".format(
+    template = "Device (%s) {\n%s\nName (_DSD, Package () { %s, Package () {\n%s} })\n%s}\n"
+    return template % (
         name, identity or f"Name (_ADR, {int(name[1:])})", PROPERTIES_UUID,
         "".join(f'Package () {{ "{full(key)}", {value(data)} }},\n'
                 for key, data in properties.items() if data is not None),
@@ -103,8 +104,8 @@ pytestmark = pytest.mark.guest(
               bus=bus(module("good", "is9101", 1), module("off", "is9101", 2),
                       module("off-nhr", "nhr-x33", 3), settings=""),
               commands=("power off off", "power off-nhr off")),
-    *(described(port, {name: value}, MODULES[:1]) for port, (name, value) in enumerate(BAD_BUSES, 1))
-)
+    *(described(port, {name: value}, MODULES[:1])
+      for port, (name, value) in enumerate(BAD_BUSES, 1)))
 
 
 def unreported(guest, expected):
@@ -125,7 +126,8 @@ def test_bad_module_is_refused_by_node_and_property(guest):
 
 
 def test_bad_bus_is_refused_by_node_and_property(guest):
-    assert not unreported(guest, [(f"B{port:03}", case[0]) for port, case in enumerate(BAD_BUSES, 1)])
+    assert not unreported(guest, [(f"B{port:03}", case[0])
+                                  for port, case in enumerate(BAD_BUSES, 1)])
     assert guest.glob("/dev/modbus*") == ["/dev/modbus0"]
 
 

@@ -95,7 +95,8 @@ def test_output_refuses_what_does_not_fit(guest, sim):
     outputs = guest.device("outputs")
     for channel, text in [(0, 32768), (0, -32769), (0, 2 ** 32 + 5), (0, "1.5"), (0, "on"),
                           (2, 2), (2, -1)]:
-        assert error_of(outputs.write, f"out_count{channel}_raw", text) in ("ERANGE", "EINVAL"), text
+        error = error_of(outputs.write, f"out_count{channel}_raw", text)
+        assert error in ("ERANGE", "EINVAL"), text
     assert sim.log() == []
 
 

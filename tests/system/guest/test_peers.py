@@ -40,7 +40,7 @@ def test_recorders_manual(guest):
 def test_is9101_status_bytes_as_the_sheet_lays_them_out(guest):
     device = guest.device("handmade")
     device["sampling_frequency"] = 0.01
-    reader = guest.start("sh", "-c", f"cat {device.path}/in_temp*_status {device.path}/in_temp5_raw")
+    reader = guest.start("sh", "-c", "cat in_temp*_status in_temp5_raw", cwd=device.path)
     answer(guest, with_crc(bytes.fromhex("02 04 00 00 00 0F")),
            with_crc(struct.pack(">3B6f6B", 2, 4, 30, 1, 2, 3, 4, 5, -12.3, 0, 1, 2, 4, 8, 16)))
     assert reader.wait() == 0
