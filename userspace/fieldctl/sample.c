@@ -2,6 +2,7 @@
 #include <sys/param.h>
 
 #include "fieldctl/sample.h"
+#include "lib/tcascii/client.h"
 #include "lib/text/text.h"
 
 struct modbus_source {
@@ -33,9 +34,11 @@ int sample_module(struct instrument *instrument, const struct module *module,
 	struct modbus_source modbus = { instrument->master, instrument_target(module) };
 	struct register_source source = { read_registers, &modbus };
 
-	if (!instrument->master) {
-		memset(scan, 0, sizeof(*scan));
-		return error_set(err, -EOPNOTSUPP, "reading values over TC-ASCII is not supported");
+	if (instrument->bus.protocol == BUS_TC_ASCII) {
+		struct tcascii_client client =
+			tcascii_client(instrument->link, &instrument->bus, module);
+
+		return tcascii_read_module(&client, module, scan, err);
 	}
 	return module_read(module, &source, scan, err);
 }
