@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """A QEMU guest with the drivers, its serial lines, and the watch on its kernel."""
 
+import functools
 import json
 import os
 import re
@@ -8,16 +9,19 @@ import socket
 import subprocess
 import tempfile
 import time
-from contextlib import ExitStack
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Callable, Sequence
 
 from . import firmware, initramfs
-from .host import BIN, TOP, VmError, start_child, tool
+from .host import BIN, TOP, VmError, make, start_child, tool
 from .jobs import Channel, Job, Sink
 
 BOOT_TIMEOUT_S = 300
+WATCH_INTERVAL_S = 0.5
+REPORT_S = 2  # for the kernel to finish a report that it has begun
 PORTS_MAX = 8
 SYSTEM_PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
 KERNEL_ARGUMENTS = ("console=ttyS0 loglevel=5 panic=-1 8250.nr_uarts=12 no_timer_check "
@@ -51,13 +55,15 @@ def quoted(path: Path | str) -> str:
     return os.path.abspath(path).replace(",", ",,")
 
 
+@functools.cache
 def prepare(kernel: str) -> tuple[Path, Path]:
     """Installs and builds what is missing; returns the kernel's and the drivers' directories."""
     tool(TOP / "tools/setup", "demo" if kernel == "stock" else "debug")
-    (TOP / "build").mkdir(exist_ok=True)
-    tool("flock", "build/make.lock", "env", "-u", "MAKEFLAGS", "make", "-s",
-         f"-j{os.cpu_count()}", "guest-programs", cwd=TOP)
-    return Path(tool(TOP / "tools/kernel", kernel)), Path(tool(TOP / "tools/modules", kernel))
+    with ThreadPoolExecutor(1) as pool:
+        programs = pool.submit(make, "guest-programs")
+        drivers = Path(tool(TOP / "tools/modules", kernel))
+        programs.result()
+    return Path(tool(TOP / "tools/kernel", kernel)), drivers
 
 
 class Machine:
@@ -225,6 +231,18 @@ class Machine:
               stdout: Sink | None = None, stderr: Sink | None = None) -> Job:
         return Job(self._channel, args, str(cwd), self.env | (env or {}), stdout, stderr)
 
+    def watch(self, job: Job, timeout_s: float) -> int:
+        """As job.wait(), but a kernel in trouble may never end the job, so that ends the wait."""
+        deadline = time.monotonic() + timeout_s
+        while True:
+            try:
+                with suppress(TimeoutError):
+                    return job.wait(WATCH_INTERVAL_S)
+            finally:
+                self.check_console()
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"waited {timeout_s:g} s for {' '.join(job.args)}")
+
     def _file_job(self, *args: object) -> str:
         job = Job(self._channel, args, "/", {})
         if code := job.wait():
@@ -239,15 +257,20 @@ class Machine:
         self._file_job(":write", path, text)
 
     def console(self) -> str:
-        return (self.directory / "console").read_text(errors="replace")
+        """The whole lines so far."""
+        return (self.directory / "console").read_text(errors="replace").rpartition("\n")[0]
 
     def check_console(self) -> None:
         """Fails if the kernel has reported trouble since the last call."""
         text = self.console()
-        news, self._console_checked = text[self._console_checked:], len(text)
-        if report := KERNEL_REPORT.search(news):
-            start = news.rfind("\n", 0, report.start()) + 1
-            raise VmError(f"the kernel reported trouble:\n{news[start:]}")
+        report = KERNEL_REPORT.search(text, self._console_checked)
+        if report:
+            time.sleep(REPORT_S)
+            text = self.console()
+        self._console_checked = len(text)
+        if report:
+            start = text.rfind("\n", 0, report.start()) + 1
+            raise VmError(f"the kernel reported trouble:\n{text[start:]}")
 
     def check(self) -> None:
         """As check_console(), but also sees what a quietened console does not show."""

@@ -8,7 +8,7 @@ import pytest
 
 from guests import Guest
 from harness import TOP
-from vmlib.host import tool
+from vmlib.host import make
 
 KERNELS = ("stock", "debug")
 
@@ -98,5 +98,5 @@ def guest(request):
 @pytest.fixture(scope="session")
 def callers():
     """caller.c's programs, by their number of bits."""
-    tool("make", "-s", "-C", TOP, "callers")
+    make("callers")
     return {bits: TOP / f"build/guest/caller{bits}" for bits in (32, 64)}
