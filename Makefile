@@ -9,8 +9,9 @@ all:
 
 include userspace/build.mk
 -include userspace/install.mk
--include tools/guest/build.mk
--include tests/unit/build.mk
+-include tools/benchmarks/build.mk
+include tools/guest/build.mk
+include tests/unit/build.mk
 -include tests/fuzz/build.mk
 
 # These install what they need first, so none depends on "all". The debug kernel that lint and
