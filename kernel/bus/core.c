@@ -38,8 +38,11 @@ static int modbus_modalias(const struct device *dev, char *buf, size_t size)
 	const char *compatible[4];
 	int count, len, i;
 
-	count = fwnode_property_read_string_array(node, "compatible", compatible,
-						  ARRAY_SIZE(compatible));
+	/* ACPI refuses a read of more strings than there are. */
+	count = fwnode_property_string_array_count(node, "compatible");
+	if (count > 0)
+		count = fwnode_property_read_string_array(
+			node, "compatible", compatible, min_t(int, count, ARRAY_SIZE(compatible)));
 	len = scnprintf(buf, size, "of:NmoduleT");
 	for (i = 0; i < count; i++)
 		len += scnprintf(buf + len, size - len, "C%s", compatible[i]);

@@ -5,16 +5,9 @@
 
 #include "fieldsim/fault.h"
 #include "fieldsim/signal.h"
-#include "lib/error.h"
+#include "lib/models/model.h"
 
-struct busfile_module;
 struct sim_module;
-
-enum sim_parity {
-	SIM_PARITY_NONE,
-	SIM_PARITY_ODD,
-	SIM_PARITY_EVEN,
-};
 
 /* The values of the indicator's Pro parameter. */
 enum sim_protocol_id {
@@ -27,7 +20,7 @@ enum sim_protocol_id {
 struct sim_settings {
 	unsigned int address;
 	unsigned int baud;
-	enum sim_parity parity;
+	enum line_parity parity;
 	enum sim_protocol_id protocol;
 };
 
@@ -138,6 +131,7 @@ struct sim_options {
 	unsigned int identify;
 	unsigned int zero_range;
 	unsigned int zero_from;
+	unsigned int zero_refused_quietly;
 };
 
 /**
@@ -162,7 +156,7 @@ struct sim_options {
  */
 struct sim_module {
 	const char *name;
-	const struct busfile_module *description;
+	const struct module *description;
 	const struct sim_model *model;
 	struct sim_settings settings;
 	struct sim_settings stored;
@@ -185,7 +179,7 @@ extern const struct sim_model sim_is9101, sim_nhr_x31, sim_nhr_x33, sim_fst500, 
 
 /* module.c */
 
-int sim_module_init(struct sim_module *module, const struct busfile_module *description,
+int sim_module_init(struct sim_module *module, const struct module *description,
 		    const struct sim_settings *settings, struct error *err);
 void sim_module_free(struct sim_module *module);
 /* Slow sines of @amplitude, the first about @centre and each further one @step higher. */
@@ -200,6 +194,9 @@ void sim_module_settle(struct sim_module *module);
 
 /* params.c */
 
+/* A read of parameters that are floats, whose register is @step times their number. */
+enum sim_verdict sim_params_read_floats(struct sim_module *module, const struct sim_access *access,
+					unsigned int step);
 int sim_params_init(struct sim_module *module);
 /* NULL if there is none. */
 struct sim_param *sim_param_find(struct sim_module *module, unsigned int number);
