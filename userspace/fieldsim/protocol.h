@@ -49,8 +49,7 @@ struct sim_exchange {
  * @answer: carries the request out, and fills in the reply
  * @unasked: may be NULL. What the module sends by itself now: it fills @frame, of SIM_FRAME_MAX
  *	bytes, and returns the length, or 0 if the module is not sending. The line asks again as
- *	soon as the wire has carried the frame and then *@pause_ns (0 on entry) have passed; after
- *	0, at the next request or control command.
+ *	soon as the wire has carried the frame and then *@pause_ns (0 on entry) have passed.
  * @command: may be NULL. The control command "NAME MODULE WORD...", given the words. It may set
  *	*@result.
  */
@@ -66,7 +65,7 @@ struct sim_protocol {
 		       struct error *err);
 };
 
-/* protocols.c; an entry may be NULL. */
+/* line.c */
 extern const struct sim_protocol *const sim_protocols[SIM_PROTOCOLS];
 
 extern const struct sim_protocol sim_modbus_rtu, sim_tcascii;
