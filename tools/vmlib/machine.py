@@ -182,11 +182,11 @@ class Machine:
 
         agent, agent_end = self._connect("agent")
         monitor, monitor_end = self._connect("monitor")
-        kvm = ["-accel", "kvm"] if os.access("/dev/kvm", os.R_OK | os.W_OK) else []
+        # Always emulated: some virtual hosts offer a KVM under which a guest never boots.
         with agent_end, monitor_end:
             self._start("qemu", "qemu-system-x86_64", "-nodefaults", "-no-user-config",
                         "-machine", "pc,i8042=off", "-display", "none", "-no-reboot",
-                        *kvm, "-accel", "tcg,tb-size=256",
+                        "-accel", "tcg,tb-size=256",
                         "-kernel", kernel / "vmlinuz", "-initrd", archive, *self._options,
                         "-serial", f"file:{self.directory}/console",
                         "-mon", "monitor,mode=control", "-device", "virtio-serial-pci,addr=3",
