@@ -260,19 +260,8 @@ int instrument_parse(struct instrument *instrument, int *argc, char **argv,
 		return EXIT_USAGE;
 	}
 	if (instrument->module)
-		instrument->target = instrument_target(instrument->module);
+		instrument->target = master_target_of(instrument->module);
 	return check_protocol(instrument);
-}
-
-struct master_target instrument_target(const struct module *module)
-{
-	return (struct master_target){
-		.address = module->address,
-		.timeout_ms = module->timeout_ms,
-		.retries = module->retries,
-		.gap_us = module->gap_us,
-		.exception_name = module->model->exception_name,
-	};
 }
 
 static void trace_hex(bool sent, const uint8_t *data, size_t len)
@@ -315,16 +304,13 @@ int instrument_open(struct instrument *instrument)
 	struct error err;
 	int ret;
 
-	if (instrument->bus.protocol == BUS_TC_ASCII) {
-		ret = link_open(&instrument->link, &config.link, &err);
-		return ret ? fail(ret, &err) : EXIT_OK;
-	}
-
 	ret = master_open(&instrument->master, &config, &err);
 	if (ret)
 		return fail(ret, &err);
 
 	instrument->link = master_link(instrument->master);
+	if (!instrument->link && instrument->bus.protocol != BUS_MODBUS)
+		return usage_error("%s speaks only Modbus", instrument->bus.port);
 	return instrument->link ? EXIT_OK : check_kernel_line(instrument);
 }
 
@@ -337,12 +323,9 @@ static void trace_counters(const struct master_counters *counters)
 
 void instrument_close(struct instrument *instrument)
 {
-	if (instrument->trace && instrument->master && instrument->link)
+	if (instrument->trace && instrument->link && instrument->bus.protocol == BUS_MODBUS)
 		trace_counters(master_counters(instrument->master));
-	if (instrument->master)
-		master_close(instrument->master);
-	else
-		link_close(instrument->link);
+	master_close(instrument->master);
 	bus_free(&instrument->bus);
 	memset(instrument, 0, sizeof(*instrument));
 }

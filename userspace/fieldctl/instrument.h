@@ -64,12 +64,12 @@ enum instrument_need {
  * @bus_path: or NULL
  * @module: the first of the picked modules, in @bus
  * @module_count: how many; always 1 with NEED_ADDRESS or NEED_MODULE
- * @target: instrument_target(@module)
+ * @target: master_target_of(@module)
  * @trace: print frames
  * @baud_given: by an option
  * @parity_given: by an option
- * @master: once open, for Modbus; else NULL
- * @link: once open, for either protocol; NULL on /dev/modbusN
+ * @master: once open
+ * @link: the master's, which also carries TC-ASCII; NULL on /dev/modbusN
  *
  * With TC-ASCII the model is xjc-f600 unless given, and the address may be 0.
  */
@@ -94,7 +94,6 @@ int instrument_open(struct instrument *instrument);
 /* Frees everything. Call it after instrument_parse(), whatever that returned. */
 void instrument_close(struct instrument *instrument);
 
-struct master_target instrument_target(const struct module *module);
 /* For a verb that opens the port by itself. It points into @instrument. */
 struct master_config instrument_config(const struct instrument *instrument);
 

@@ -31,12 +31,12 @@ int sample_open(struct instrument *instrument)
 int sample_module(struct instrument *instrument, const struct module *module,
 		  struct module_scan *scan, struct error *err)
 {
-	struct modbus_source modbus = { instrument->master, instrument_target(module) };
+	struct modbus_source modbus = { instrument->master, master_target_of(module) };
 	struct register_source source = { read_registers, &modbus };
 
 	if (instrument->bus.protocol == BUS_TC_ASCII) {
-		struct tcascii_client client =
-			tcascii_client(instrument->link, &instrument->bus, module);
+		struct tcascii_client client = tcascii_client(instrument->link, &instrument->bus,
+							      module);
 
 		return tcascii_read_module(&client, module, scan, err);
 	}

@@ -166,6 +166,17 @@ static int check_call(const struct master_call *call)
 	return 0;
 }
 
+struct master_target master_target_of(const struct module *module)
+{
+	return (struct master_target){
+		.address = module->address,
+		.timeout_ms = module->timeout_ms,
+		.retries = module->retries,
+		.gap_us = module->gap_us,
+		.exception_name = module->model->exception_name,
+	};
+}
+
 bool master_unanswered(int code)
 {
 	return code == -ETIMEDOUT || code == -EBADMSG || code == -EILSEQ || code == -EPROTO ||

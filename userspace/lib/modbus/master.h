@@ -15,6 +15,7 @@
 #define FIELDIIO_MASTER_H
 
 #include "lib/link/link.h"
+#include "lib/models/model.h"
 #include "modbus-rtu.h"
 
 /**
@@ -60,6 +61,7 @@ struct master_counters {
 
 struct master;
 
+struct master_target master_target_of(const struct module *module);
 /* An enum port_kind, following links in the file system; or -EINVAL. */
 int master_port_kind(const char *port, struct error *err);
 int master_open(struct master **out, const struct master_config *config, struct error *err);

@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* One parameter on the wire. */
+#include <ctype.h>
+#include <math.h>
+
+#include "lib/params/access.h"
+#include "lib/text/text.h"
+
+static struct master_target target_of(const struct param_port *port)
+{
+	struct master_target target = master_target_of(port->module);
+
+	target.address = port->place.address;
+	return target;
+}
+
+static struct tcascii_client client_of(const struct param_port *port)
+{
+	struct tcascii_client client = tcascii_client(master_link(port->master), port->bus,
+						      port->module);
+
+	client.station.address = port->place.address;
+	return client;
+}
+
+static u16 register_of(const struct param_port *port, const struct param *param)
+{
+	return param->number * port->table->profile->register_step;
+}
+
+static char printable(u8 byte)
+{
+	return isprint(byte) ? (char)byte : '?';
+}
+
+static int modbus_get(const struct param_port *port, const struct param *param,
+		      struct param_value *value, struct error *err)
+{
+	struct master_target target = target_of(port);
+	u8 data[4] = {};
+	int ret = master_read(port->master, &target, MODBUS_READ_HOLDING, register_of(port, param),
+			      param->format == PARAM_FLOAT ? 2 : 1, data, err);
+	u16 word = modbus_get16(data);
+	u32 bits = (u32)word << 16 | modbus_get16(data + 2);
+	float single;
+
+	if (ret)
+		return ret;
+
+	memcpy(&single, &bits, sizeof(single));
+	if (param->format == PARAM_FLOAT)
+		value->number = single;
+	else if (param->format == PARAM_CHARS)
+		snprintf(value->text, sizeof(value->text), "%c%c", printable(data[0]),
+			 printable(data[1]));
+	else
+		value->number = (param->format == PARAM_S16 ? (s16)word : word) /
+				pow(10, param->decimals);
+	return 0;
+}
+
+static int modbus_put(const struct param_port *port, const struct param *param, double value,
+		      struct error *err)
+{
+	struct master_target target = target_of(port);
+	/* Every known model has function 10 hex, and only one has 06. */
+	bool single = port->module->model == &model_generic && !port->module->write_multiple &&
+		      param->format != PARAM_FLOAT;
+	float real = (float)value;
+	u8 data[4];
+	u32 bits;
+
+	memcpy(&bits, &real, sizeof(bits));
+	if (param->format != PARAM_FLOAT)
+		bits = (u32)lround(value * pow(10, param->decimals)) << 16;
+	modbus_put16(data, bits >> 16);
+	modbus_put16(data + 2, bits);
+	return master_write(port->master, &target,
+			    single ? MODBUS_WRITE_REGISTER : MODBUS_WRITE_REGISTERS,
+			    register_of(port, param), param->format == PARAM_FLOAT ? 2 : 1, data,
+			    err);
+}
+
+static int tcascii_get_number(const struct tcascii_client *client, const struct param *param,
+			      struct tcascii_value *value, struct error *err)
+{
+	struct tcascii_command command = {
+		.op = param->format == PARAM_TC_ANALOG ? TCASCII_READ_ANALOG : TCASCII_READ_PARAM,
+		.number = param->number,
+	};
+
+	return tcascii_read_number(client, &command, value, err);
+}
+
+static int tcascii_get(const struct param_port *port, const struct param *param,
+		       struct param_value *value, struct error *err)
+{
+	const struct tcascii_command version = { TCASCII_READ_VALUE, .number = TCASCII_VERSION };
+	struct tcascii_client client = client_of(port);
+	struct tcascii_value number = {};
+	char text[TCASCII_TEXT_SIZE] = "";
+	int ret;
+
+	switch (param->format) {
+	case PARAM_TC_VERSION:
+		ret = tcascii_request(&client, &version, text, err);
+		snprintf(value->text, sizeof(value->text), "%.*s", PARAM_TEXT_SIZE - 1, text);
+		return ret;
+	case PARAM_TC_INPUTS:
+	case PARAM_TC_OUTPUTS:
+		ret = tcascii_read_bits(&client,
+					param->format == PARAM_TC_INPUTS ? TCASCII_READ_INPUTS :
+									   TCASCII_READ_OUTPUTS,
+					err);
+		if (ret < 0)
+			return ret;
+		value->number = param->number ? ret >> (param->number - 1) & 1 : ret;
+		return 0;
+	default:
+		ret = tcascii_get_number(&client, param, &number, err);
+		value->number = tcascii_to_double(&number);
+		return ret;
+	}
+}
+
+/* The digits go without their point, and only the instrument knows where it is. */
+static int tcascii_put(const struct param_port *port, const struct param *param, double value,
+		       struct error *err)
+{
+	struct tcascii_command command = { TCASCII_WRITE_PARAM, .number = param->number };
+	struct tcascii_client client = client_of(port);
+	struct tcascii_value present = {};
+	int ret = 0;
+
+	if (param->format == PARAM_TC_ANALOG)
+		command.op = TCASCII_WRITE_ANALOG;
+	if (param->format == PARAM_TC_OUTPUTS)
+		command.op = TCASCII_WRITE_OUTPUTS;
+	else if (!(param->flags & PARAM_WRITE_ONLY))
+		ret = tcascii_get_number(&client, param, &present, err);
+
+	ret = ret ?: tcascii_scale(value, present.decimals, &command.data, err);
+	return ret ?: tcascii_request(&client, &command, NULL, err);
+}
+
+bool param_reachable(const struct param_port *port, const struct param *param)
+{
+	return param->format <= PARAM_CHARS || port->place.protocol == BUS_TC_ASCII;
+}
+
+int param_read(const struct param_port *port, const struct param *param, struct param_value *value,
+	       struct error *err)
+{
+	int ret;
+
+	*value = (struct param_value){ .number = NAN };
+	ret = (port->place.protocol == BUS_MODBUS ? modbus_get : tcascii_get)(port, param, value,
+									      err);
+	if (!ret)
+		return 0;
+
+	value->number = NAN;
+	return error_prefix(err, ret, "reading %s", param->name);
+}
+
+int param_write(const struct param_port *port, const struct param *param, double value,
+		struct error *err)
+{
+	int ret = (port->place.protocol == BUS_MODBUS ? modbus_put : tcascii_put)(port, param,
+										  value, err);
+
+	return ret ? error_prefix(err, ret, "writing %s", param->name) : 0;
+}
+
+int param_read_symbol(const struct param_port *port, const struct param *param,
+		      char symbol[TCASCII_TEXT_SIZE], struct error *err)
+{
+	const struct tcascii_command command = { TCASCII_READ_SYMBOL, .number = param->number };
+	struct tcascii_client client = client_of(port);
+	char text[TCASCII_TEXT_SIZE] = "";
+	int ret = tcascii_request(&client, &command, text, err);
+
+	snprintf(symbol, TCASCII_TEXT_SIZE, "%s", text_trim(text));
+	return ret;
+}

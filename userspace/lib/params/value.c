@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* A parameter's value as people write it. */
+#include <ctype.h>
+#include <float.h>
+#include <math.h>
+#include <stdlib.h>
+
+#include "lib/params/param.h"
+#include "lib/text/text.h"
+
+#define WHOLE_TOLERANCE 1e-6
+
+/* Start with @rest set to the list, and @code to -1. */
+struct choice {
+	const char *rest;
+	long code;
+	char *name;
+	char text[PARAM_NAME_SIZE];
+};
+
+static bool next_choice(struct choice *choice)
+{
+	const char *item = choice->rest;
+	size_t len;
+	char *end;
+	long code;
+
+	if (!item)
+		return false;
+
+	len = strcspn(item, ",");
+	choice->rest = item[len] ? item + len + 1 : NULL;
+	snprintf(choice->text, sizeof(choice->text), "%.*s",
+		 len < sizeof(choice->text) ? (int)len : 0, item);
+	code = strtol(choice->text, &end, 10);
+	end += strspn(end, " ");
+	if (*end == '=' && end > choice->text && labs(code) <= INT32_MAX / 2) {
+		choice->code = code;
+		choice->name = text_trim(end + 1);
+	} else {
+		choice->code++;
+		choice->name = text_trim(choice->text);
+	}
+	return true;
+}
+
+int param_check_choices(const char *choices, struct error *err)
+{
+	struct choice choice = { .rest = choices, .code = -1 };
+
+	while (next_choice(&choice)) {
+		if (!*choice.name || strchr(choice.name, '='))
+			return error_set(
+				err, -EINVAL,
+				"write them as 'off,on' or '1=low,4=high', each of under %d bytes",
+				PARAM_NAME_SIZE);
+	}
+	return 0;
+}
+
+static bool has_limits(const struct param *param)
+{
+	return param->min != 0 || param->max != 0;
+}
+
+const char *param_describe(const struct param *param, char *text, size_t size)
+{
+	struct choice choice = { .rest = param->choices, .code = -1 };
+	size_t len = 0;
+
+	*text = '\0';
+	while (next_choice(&choice) && len < size)
+		len += snprintf(text + len, size - len, "%s%s", len ? ", " : "", choice.name);
+	if (len < size && has_limits(param) && (!len || param->flags & PARAM_OPEN))
+		len += snprintf(text + len, size - len, "%s%g to %g", len ? ", or " : "",
+				param->min, param->max);
+	if (len && len < size && param->unit)
+		snprintf(text + len, size - len, " %s", param->unit);
+	return text;
+}
+
+static int refuse(const struct param *param, const char *text, struct error *err)
+{
+	char allowed[sizeof(err->text) / 2];
+
+	return error_set(err, -EINVAL, "%s takes %s, not '%s'", param->name,
+			 param_describe(param, allowed, sizeof(allowed)), text);
+}
+
+/* Whether a code may stand for its choice: not where it could be taken for a name, as in baud 2. */
+static bool takes_code(const struct param *param, double code)
+{
+	struct choice choice = { .rest = param->choices, .code = -1 };
+
+	if (!param->choices || param->flags & PARAM_OPEN)
+		return true;
+	while (next_choice(&choice) && !isdigit((unsigned char)*choice.name)) {
+		if ((double)choice.code == code)
+			return true;
+	}
+	return false;
+}
+
+static int check_fit(const struct param *param, double value, struct error *err)
+{
+	double counts = value * pow(10, param->decimals > 0 ? param->decimals : 0);
+	double min = param->format == PARAM_S16 ? INT16_MIN :
+		     param->format == PARAM_U16 ? 0 :
+						  -FLT_MAX;
+	double max = param->format == PARAM_S16 ? INT16_MAX :
+		     param->format == PARAM_U16 ? UINT16_MAX :
+						  FLT_MAX;
+
+	if (param->decimals >= 0 && fabs(counts - round(counts)) > WHOLE_TOLERANCE)
+		return param->decimals ?
+			       error_set(err, -EINVAL, "%s takes at most %d decimal places",
+					 param->name, param->decimals) :
+			       error_set(err, -EINVAL, "%s takes a whole number", param->name);
+	if (round(counts) < min || round(counts) > max)
+		return error_set(err, -EINVAL, "%g does not fit the register of %s", value,
+				 param->name);
+	return 0;
+}
+
+int param_parse(const struct param *param, const char *text, double *value, struct error *err)
+{
+	struct choice choice = { .rest = param->choices, .code = -1 };
+	size_t unit_len = param->unit ? strlen(param->unit) : 0;
+	char copy[PARAM_TEXT_SIZE];
+	size_t len = strlen(text);
+	int64_t whole;
+	char *bare;
+
+	if (len >= sizeof(copy))
+		return error_set(err, -EINVAL, "the value of %s is too long", param->name);
+	if (unit_len && len > unit_len && text_same_word(text + len - unit_len, param->unit))
+		len -= unit_len;
+	snprintf(copy, sizeof(copy), "%.*s", (int)len, text);
+	bare = text_trim(copy);
+
+	while (next_choice(&choice)) {
+		if (text_same_word(bare, choice.name)) {
+			*value = (double)choice.code;
+			return check_fit(param, *value, err);
+		}
+	}
+
+	if (!parse_int(bare, INT32_MIN, UINT32_MAX, &whole, err))
+		*value = (double)whole;
+	else if (parse_double(bare, value, err))
+		return param->choices ? refuse(param, text, err) :
+					error_prefix(err, -EINVAL, "%s", param->name);
+
+	if (!takes_code(param, *value) ||
+	    (has_limits(param) && (*value < param->min || *value > param->max)))
+		return refuse(param, text, err);
+	return check_fit(param, *value, err);
+}
+
+bool param_same(double a, double b)
+{
+	return (float)a == (float)b;
+}
+
+const char *param_format(const struct param *param, double value, char text[PARAM_TEXT_SIZE])
+{
+	struct choice choice = { .rest = param->choices, .code = -1 };
+	bool named = false;
+	size_t len;
+
+	while (!named && next_choice(&choice))
+		named = (double)choice.code == value;
+
+	if (named) {
+		snprintf(text, PARAM_TEXT_SIZE, "%s", choice.name);
+	} else if (param->choices && !(param->flags & PARAM_OPEN)) {
+		snprintf(text, PARAM_TEXT_SIZE, "unknown code %g", value);
+		return text;
+	} else {
+		for (int digits = FLT_DIG + 1; digits <= FLT_DECIMAL_DIG; digits++) {
+			snprintf(text, PARAM_TEXT_SIZE, "%.*g", digits, value + 0.0);
+			if (param_same(strtod(text, NULL), value))
+				break;
+		}
+	}
+
+	len = strlen(text);
+	if (param->unit)
+		snprintf(text + len, PARAM_TEXT_SIZE - len, " %s", param->unit);
+	return text;
+}
