@@ -1,0 +1,133 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The configuration, which docs/recorder.md describes, with the state that lasts as long as it
+ * does. A reload makes a new one; the old one goes when the last thread lets go of it.
+ */
+#ifndef FIELDLOGD_CONFIG_H
+#define FIELDLOGD_CONFIG_H
+
+#include <stdatomic.h>
+
+#include "fieldlogd/alarm.h"
+#include "lib/busfile/busfile.h"
+#include "lib/gpio.h"
+#include "lib/text/inifile.h"
+
+#define CONFIG_PATH_DEFAULT "/etc/fieldiio/fieldlogd.conf"
+#define CONFIG_SOURCES_MAX 256
+#define CONFIG_CHANNELS_MAX 16384
+#define CONFIG_OUTPUTS_MAX 64
+
+/* A GPIO line. @gpio, @on and @failing are the main thread's. */
+struct output {
+	const char *name;
+	const char *chip;
+	unsigned int line;
+	bool active_low;
+	bool on_when_stopped;
+
+	struct gpio *gpio;
+	bool on;
+	bool failing;
+};
+
+/**
+ * struct log_channel - a recorded channel
+ * @record: its name, unit and limits. Unless @unit_given, the first scan gives the unit.
+ * @unit_given: see above
+ * @input: its id or label at the source
+ * @address: TC-ASCII: the indicator
+ * @index: TC-ASCII: its channel, from 0
+ * @k: the correction's factor
+ * @b: what is then added
+ * @rules: for its alarms
+ * @outputs: what each alarm drives, or NULL
+ * @alarms: the main thread's
+ */
+struct log_channel {
+	struct history_channel record;
+	bool unit_given;
+	const char *input;
+	unsigned int address;
+	unsigned int index;
+	double k;
+	double b;
+	struct alarm_rules rules;
+	struct output *outputs[ALARM_KINDS];
+
+	struct alarm alarms[ALARM_KINDS];
+};
+
+/**
+ * struct source - what one thread reads
+ * @config: its owner
+ * @name: in the file
+ * @uri: of iiod, or NULL
+ * @device: the IIO device's label
+ * @poll: leave its buffer alone
+ * @bus: with the protocol TC-ASCII, the line instead of those three
+ * @address: the default of its TC-ASCII channels
+ * @rate_hz: scans a second
+ * @timeout_us: without a scan for this long, it is lost
+ * @channels: its own
+ * @count: their number
+ * @heard_us: the main thread's: when its last scan came
+ * @delivered: likewise: one has come
+ * @lost: likewise
+ * @stream: the recorder's: its id in the history, or 0
+ */
+struct source {
+	struct config *config;
+	const char *name;
+	const char *uri;
+	const char *device;
+	bool poll;
+	struct bus bus;
+	unsigned int address;
+	double rate_hz;
+	int64_t timeout_us;
+	struct log_channel *channels;
+	size_t count;
+
+	int64_t heard_us;
+	bool delivered;
+	bool lost;
+	int64_t stream;
+};
+
+/* The texts are in @file. Once @retired, its sources' threads end. */
+struct config {
+	struct inifile file;
+	const char *history_path;
+	int64_t keep_us;
+	int64_t max_bytes;
+	const char *program;
+	int64_t hold_off_us;
+	struct source *sources;
+	size_t source_count;
+	struct output outputs[CONFIG_OUTPUTS_MAX];
+	size_t output_count;
+
+	atomic_uint users;
+	atomic_bool retired;
+};
+
+/* config.c. A bad file is -EINVAL with "PATH:LINE: cause". */
+
+int config_load(struct config **out, const char *path, struct error *err);
+struct config *config_get(struct config *config);
+/* Takes NULL. */
+void config_put(struct config *config);
+/* Whether both read one device, or one port. */
+bool source_same_origin(const struct source *a, const struct source *b);
+/* As inifile_get_uint() and its kin. */
+int config_duration(const struct inifile_section *section, const char *key, int64_t *duration_us,
+		    struct error *err);
+
+/* config-channel.c */
+
+/* Reads a [channel] section, once the sources and outputs are known. */
+int config_add_channel(struct config *config, const struct inifile_section *section,
+		       struct error *err);
+
+#endif

@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <math.h>
+#include <stdlib.h>
+#include <sys/eventfd.h>
+
+#include "fieldlogd/queue.h"
+#include "lib/text/timestamp.h"
+
+#define QUEUE_BYTES_MAX (8U << 20)
+
+struct item *item_scan(struct source *source)
+{
+	size_t size = sizeof(struct item) + source->count * sizeof(double);
+	struct item *item = malloc(size);
+
+	if (!item)
+		return NULL;
+
+	*item = (struct item){ .size = size,
+			       .source = source,
+			       .time_us = timestamp_now_ns(CLOCK_REALTIME) / 1000 };
+	for (size_t i = 0; i < source->count; i++)
+		item->values[i] = NAN;
+	config_get(source->config);
+	return item;
+}
+
+struct item *item_alarm(const struct history_alarm *alarm)
+{
+	struct item *item = malloc(sizeof(*item) + sizeof(*alarm));
+
+	if (!item)
+		return NULL;
+
+	*item = (struct item){ .size = sizeof(*item) + sizeof(*alarm) };
+	item->alarm = memcpy(item->values, alarm, sizeof(*alarm));
+	return item;
+}
+
+void item_free(struct item *item)
+{
+	if (!item)
+		return;
+	if (item->source)
+		config_put(item->source->config);
+	free(item->units);
+	free(item);
+}
+
+void queue_push(struct queue *queue, struct item *item)
+{
+	bool taken, wake;
+
+	pthread_mutex_lock(&queue->lock);
+	taken = item && queue->bytes < (item->alarm ? 2 : 1) * (size_t)QUEUE_BYTES_MAX;
+	wake = taken && !queue->first && queue->wake_fd >= 0;
+	if (taken) {
+		item->next = NULL;
+		*(queue->first ? &queue->last->next : &queue->first) = item;
+		queue->last = item;
+		queue->bytes += item->size;
+	}
+	queue->dropped += !taken;
+	pthread_mutex_unlock(&queue->lock);
+
+	if (!taken)
+		item_free(item);
+	if (wake)
+		eventfd_write(queue->wake_fd, 1);
+}
+
+struct item *queue_pop(struct queue *queue)
+{
+	struct item *item;
+
+	pthread_mutex_lock(&queue->lock);
+	item = queue->first;
+	if (item) {
+		queue->first = item->next;
+		queue->bytes -= item->size;
+	}
+	pthread_mutex_unlock(&queue->lock);
+	return item;
+}
+
+struct item *queue_peek(struct queue *queue, const struct item *item)
+{
+	struct item *next;
+
+	pthread_mutex_lock(&queue->lock);
+	next = item ? item->next : queue->first;
+	pthread_mutex_unlock(&queue->lock);
+	return next;
+}
+
+u64 queue_take_dropped(struct queue *queue)
+{
+	u64 dropped;
+
+	pthread_mutex_lock(&queue->lock);
+	dropped = queue->dropped;
+	queue->dropped = 0;
+	pthread_mutex_unlock(&queue->lock);
+	return dropped;
+}

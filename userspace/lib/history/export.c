@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* A history's samples as CSV, and as their minimum, maximum and mean. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "lib/history/report.h"
+#include "lib/text/csv.h"
+#include "lib/text/timestamp.h"
+
+#define BYTE_ORDER_MARK "\xef\xbb\xbf"
+/* Spreadsheets and pandas read this as a missing value, and chart it as one. */
+#define NO_VALUE "#N/A"
+#define TIME_DECIMALS 3
+
+struct column {
+	struct history_cursor cursor;
+	int state; /* the last history_cursor_next() */
+};
+
+static bool is_ascii(const char *text)
+{
+	while (*text && !(*text & 0x80))
+		text++;
+	return !*text;
+}
+
+static void put_heading(const struct history_query *query, char separator, FILE *out)
+{
+	bool ascii = true;
+
+	/* Without the mark, Excel takes UTF-8 for its own code page. */
+	for (size_t i = 0; i < query->count; i++)
+		ascii &= is_ascii(query->channels[i].name) && is_ascii(query->channels[i].unit);
+	fprintf(out, "%stime", ascii ? "" : BYTE_ORDER_MARK);
+
+	for (const struct history_channel *channel = query->channels;
+	     channel < query->channels + query->count; channel++) {
+		char title[HISTORY_NAME_SIZE + HISTORY_UNIT_SIZE + sizeof(" ()")];
+
+		snprintf(title, sizeof(title), *channel->unit ? "%s (%s)" : "%s%s", channel->name,
+			 channel->unit);
+		fputc(separator, out);
+		csv_put_text(out, title);
+	}
+	fputc('\n', out);
+}
+
+static void put_value(double value, bool decimal_comma, FILE *out)
+{
+	char text[32] = NO_VALUE;
+
+	if (!isnan(value))
+		snprintf(text, sizeof(text), "%.*g", HISTORY_DIGITS, value);
+	if (decimal_comma && strchr(text, '.'))
+		*strchr(text, '.') = ',';
+	fputs(text, out);
+}
+
+/* Returns 1 after a row, 0 at the end, or an error. */
+static int put_row(const struct history_query *query, struct column *columns, char separator,
+		   FILE *out, struct error *err)
+{
+	struct column *end = columns + query->count;
+	int64_t time_us = INT64_MAX;
+	char time[TIMESTAMP_SIZE];
+
+	for (struct column *column = columns; column < end; column++) {
+		if (column->state < 0)
+			return column->state;
+		if (column->state && column->cursor.time_us < time_us)
+			time_us = column->cursor.time_us;
+	}
+	if (time_us == INT64_MAX || ferror(out))
+		return 0;
+
+	timestamp_format(time, time_us * 1000, query->utc ? TIMESTAMP_UTC : TIMESTAMP_PLAIN,
+			 TIME_DECIMALS);
+	if (query->decimal_comma && !query->utc)
+		*strchr(time, '.') = ',';
+	fputs(time, out);
+	for (struct column *column = columns; column < end; column++) {
+		fputc(separator, out);
+		if (column->state > 0 && column->cursor.time_us == time_us) {
+			put_value(column->cursor.value, query->decimal_comma, out);
+			column->state = history_cursor_next(&column->cursor, err);
+		}
+	}
+	fputc('\n', out);
+	return 1;
+}
+
+int history_export(const struct history_query *query, FILE *out, struct error *err)
+{
+	struct column *columns = calloc(query->count + 1, sizeof(*columns));
+	char separator = query->decimal_comma ? ';' : ',';
+	int ret;
+
+	if (!columns)
+		return error_set(err, -ENOMEM, "out of memory");
+
+	for (size_t i = 0; i < query->count; i++)
+		columns[i].state =
+			history_cursor_open(&columns[i].cursor, query->history, query->channels[i].id, query->span, err) ?:
+				history_cursor_next(&columns[i].cursor, err);
+	put_heading(query, separator, out);
+	do
+		ret = put_row(query, columns, separator, out, err);
+	while (ret > 0);
+
+	for (size_t i = 0; i < query->count; i++)
+		history_cursor_close(&columns[i].cursor);
+	free(columns);
+	return ret;
+}
+
+int history_stats(const struct history_query *query, size_t index, struct history_stats *stats,
+		  struct error *err)
+{
+	struct history_cursor cursor;
+	long double sum = 0;
+	int ret = history_cursor_open(&cursor, query->history, query->channels[index].id,
+				      query->span, err);
+
+	*stats = (struct history_stats){ .min = NAN, .max = NAN };
+	while (ret >= 0 && (ret = history_cursor_next(&cursor, err)) > 0) {
+		if (isnan(cursor.value)) {
+			stats->missing++;
+			continue;
+		}
+		stats->samples++;
+		stats->min = fmin(stats->min, cursor.value);
+		stats->max = fmax(stats->max, cursor.value);
+		sum += cursor.value;
+	}
+	stats->mean = stats->samples ? (double)(sum / stats->samples) : NAN;
+	history_cursor_close(&cursor);
+	return ret;
+}

@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Opens a history, and makes a new one. A change of the schema needs a new version and a migration. */
+#include <fcntl.h>
+#include <inttypes.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include "lib/history/sql.h"
+#include "lib/link/clock.h"
+
+#define APPLICATION_ID 1179208015 /* "FIIO" */
+#define SCHEMA_VERSION 1
+#define BUSY_TIMEOUT_MS 5000
+#define QUOTE(number) #number
+#define TEXT_OF(number) QUOTE(number)
+
+const char *const alarm_names[ALARM_KINDS] = { "high-high", "high", "low", "low-low", "fault" };
+
+/* clang-format off */
+static const char schema[] =
+	"BEGIN IMMEDIATE;"
+	"CREATE TABLE channels (id INTEGER PRIMARY KEY, name TEXT NOT NULL, unit TEXT NOT NULL,"
+	"  high_high REAL, high REAL, low REAL, low_low REAL, UNIQUE (name, unit));"
+	"CREATE TABLE streams (id INTEGER PRIMARY KEY AUTOINCREMENT, width INTEGER NOT NULL,"
+	"  gap_us INTEGER NOT NULL);"
+	"CREATE TABLE members (channel INTEGER, stream INTEGER, position INTEGER NOT NULL,"
+	"  PRIMARY KEY (channel, stream)) WITHOUT ROWID;"
+	"CREATE TABLE scans (id INTEGER PRIMARY KEY, stream INTEGER NOT NULL,"
+	"  time_us INTEGER NOT NULL, data BLOB NOT NULL);"
+	"CREATE TABLE segments (id INTEGER PRIMARY KEY, stream INTEGER NOT NULL,"
+	"  min_us INTEGER NOT NULL, max_us INTEGER NOT NULL, run_us INTEGER NOT NULL,"
+	"  count INTEGER NOT NULL, times BLOB NOT NULL);"
+	"CREATE INDEX segments_by_stream ON segments (stream, id, min_us, max_us);"
+	"CREATE TABLE samples (segment INTEGER NOT NULL, position INTEGER NOT NULL,"
+	"  data BLOB NOT NULL, UNIQUE (segment, position));"
+	"CREATE TABLE alarms (id INTEGER PRIMARY KEY, time_us INTEGER NOT NULL,"
+	"  run_us INTEGER NOT NULL, channel TEXT NOT NULL, unit TEXT NOT NULL, alarm TEXT NOT NULL,"
+	"  active INTEGER NOT NULL, value REAL, threshold REAL);"
+	"PRAGMA application_id = " TEXT_OF(APPLICATION_ID) ";"
+	"PRAGMA user_version = " TEXT_OF(SCHEMA_VERSION) ";"
+	"COMMIT;";
+
+/* clang-format on */
+
+int history_exec(struct history *history, const char *sql, struct error *err)
+{
+	return sqlite3_exec(history->db, sql, NULL, NULL, NULL) ? sql_error(history, err) : 0;
+}
+
+/* Returns 1 for a file with nothing in it yet. */
+static int check_version(struct history *history, struct error *err)
+{
+	int64_t application = 0, version = 0, tables = 0;
+	int ret = sql_run(history, &application, err, "PRAGMA application_id", "");
+
+	ret = ret ?: sql_run(history, &version, err, "PRAGMA user_version", "");
+	ret = ret ?: sql_run(history, &tables, err, "SELECT count(*) FROM sqlite_master", "");
+	if (ret)
+		return ret;
+	if (!application && !tables)
+		return 1;
+	if (application != APPLICATION_ID)
+		return error_set(err, -EINVAL, "%s is some other program's database",
+				 history->path);
+	if (version != SCHEMA_VERSION)
+		return error_set(err, -EINVAL,
+				 "%s has format %" PRId64
+				 ", and this fieldiio knows only %d: upgrade it",
+				 history->path, version, SCHEMA_VERSION);
+	return 0;
+}
+
+static int prepare_writing(struct history *history, bool empty, struct error *err)
+{
+	int64_t run_us = 0;
+	int ret;
+
+	/* A reader who may not write to the directory needs the log's files to be there. */
+	sqlite3_file_control(history->db, NULL, SQLITE_FCNTL_PERSIST_WAL, &(int){ 1 });
+	ret = history_exec(
+		history,
+		"PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA journal_size_limit = 8000000; PRAGMA secure_delete = OFF; PRAGMA temp_store = MEMORY",
+		err);
+	if (!ret && empty)
+		ret = history_exec(history, schema, err);
+	ret = ret   ?:
+		      sql_run(history, &run_us, err,
+			      "SELECT max(coalesce((SELECT run_us FROM segments ORDER BY id DESC LIMIT 1), 0), coalesce((SELECT run_us FROM alarms ORDER BY id DESC LIMIT 1), 0))",
+			      "");
+	history->run_base_us = run_us - clock_us();
+	return ret   ?:
+		       sql_prepare(history, &history->add_scan, err,
+				   "INSERT INTO scans (stream, time_us, data) VALUES (?, ?, ?)",
+				   "");
+}
+
+static int lock(struct history *history, struct error *err)
+{
+	history->lock_fd = open(history->path, O_RDWR | O_CREAT | O_CLOEXEC, 0644);
+	if (history->lock_fd < 0)
+		return error_set(err, -errno, "cannot open %s: %m", history->path);
+	if (flock(history->lock_fd, LOCK_EX | LOCK_NB))
+		return error_set(err, -EBUSY, "another recorder writes to %s", history->path);
+	return 0;
+}
+
+static int connect_to(struct history *history, bool write, struct error *err)
+{
+	int ret;
+
+	if (!write && access(history->path, R_OK))
+		return error_set(err, -errno, "cannot read the history %s: %m", history->path);
+	if (sqlite3_open_v2(history->path, &history->db,
+			    write ? SQLITE_OPEN_READWRITE : SQLITE_OPEN_READONLY, NULL))
+		return sql_error(history, err);
+
+	sqlite3_busy_timeout(history->db, BUSY_TIMEOUT_MS);
+	ret = write ? 0 : history_exec(history, "BEGIN", err);
+	ret = ret ?: check_version(history, err);
+	if (ret < 0)
+		return ret;
+	if (write)
+		return prepare_writing(history, ret, err);
+	return ret ? error_set(err, -ENODATA, "nothing has been recorded in %s", history->path) : 0;
+}
+
+int history_open(struct history *history, const char *path, bool write, struct error *err)
+{
+	int ret;
+
+	*history = (struct history){ .path = path, .lock_fd = -1 };
+	ret = write ? lock(history, err) : 0;
+	ret = ret ?: connect_to(history, write, err);
+	if (ret)
+		history_close(history);
+	return ret;
+}
+
+void history_close(struct history *history)
+{
+	sqlite3_finalize(history->add_scan);
+	sqlite3_close(history->db);
+	/* Only now: closing any descriptor of the file drops SQLite's own locks. */
+	if (history->lock_fd >= 0)
+		close(history->lock_fd);
+	*history = (struct history){ .lock_fd = -1 };
+}

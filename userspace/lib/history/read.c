@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* What a history holds, but for its samples. */
+#include <stdlib.h>
+
+#include "lib/history/sql.h"
+
+static int add_channel(struct history_channel **channels, int count, sqlite3_stmt *row,
+		       struct error *err)
+{
+	struct history_channel *channel = reallocarray(*channels, count + 1, sizeof(*channel));
+
+	if (!channel)
+		return error_set(err, -ENOMEM, "out of memory");
+
+	*channels = channel;
+	channel += count;
+	channel->id = sqlite3_column_int64(row, 0);
+	sql_text(row, 1, channel->name, sizeof(channel->name));
+	sql_text(row, 2, channel->unit, sizeof(channel->unit));
+	for (int i = 0; i < ALARM_LIMITS; i++)
+		channel->limits[i] = sql_double(row, 3 + i);
+	return 0;
+}
+
+int history_channels(struct history *history, struct history_channel **channels, struct error *err)
+{
+	sqlite3_stmt *rows = NULL;
+	int count = 0;
+	int ret = sql_prepare(
+		history, &rows, err,
+		"SELECT id, name, unit, high_high, high, low, low_low FROM channels ORDER BY id",
+		"");
+
+	*channels = NULL;
+	while (!ret && (ret = sql_step(history, rows, err)) > 0)
+		ret = add_channel(channels, count++, rows, err);
+	sqlite3_finalize(rows);
+	return ret ?: count;
+}
+
+int history_extent(struct history *history, int64_t channel, struct history_span *span,
+		   struct error *err)
+{
+	sqlite3_stmt *row = NULL;
+	int ret =
+		sql_prepare(history, &row, err, "WITH mine AS (SELECT stream FROM members WHERE channel = ?) SELECT min(a), max(b) FROM (SELECT min_us a, max_us b FROM segments WHERE stream IN mine UNION ALL SELECT time_us, time_us FROM scans WHERE stream IN mine)", "i", channel) ?:
+			sql_step(history, row, err);
+
+	*span = (struct history_span){ INT64_MAX, INT64_MIN };
+	if (ret > 0 && sqlite3_column_type(row, 0) != SQLITE_NULL)
+		*span = (struct history_span){ sqlite3_column_int64(row, 0),
+					       sqlite3_column_int64(row, 1) };
+	sqlite3_finalize(row);
+	return ret < 0 ? ret : 0;
+}
+
+static bool read_alarm(sqlite3_stmt *row, struct history_alarm *alarm)
+{
+	char kind[HISTORY_NAME_SIZE];
+
+	*alarm = (struct history_alarm){
+		.time_us = sqlite3_column_int64(row, 0),
+		.active = sqlite3_column_int(row, 4),
+		.value = sql_double(row, 5),
+		.limit = sql_double(row, 6),
+	};
+	sql_text(row, 1, alarm->channel, sizeof(alarm->channel));
+	sql_text(row, 2, alarm->unit, sizeof(alarm->unit));
+	sql_text(row, 3, kind, sizeof(kind));
+	while (alarm->kind < ALARM_KINDS && strcmp(kind, alarm_names[alarm->kind]))
+		alarm->kind++;
+	return alarm->kind < ALARM_KINDS;
+}
+
+int history_alarms(struct history *history, struct history_span span,
+		   void (*take)(const struct history_alarm *alarm, void *context), void *context,
+		   struct error *err)
+{
+	struct history_alarm alarm;
+	sqlite3_stmt *rows = NULL;
+	int ret = sql_prepare(
+		history, &rows, err,
+		"SELECT time_us, channel, unit, alarm, active, value, threshold FROM alarms WHERE time_us BETWEEN ? AND ? ORDER BY id",
+		"ii", span.from_us, span.to_us);
+
+	while (!ret && (ret = sql_step(history, rows, err)) > 0) {
+		ret = read_alarm(rows, &alarm) ? 0 : sql_damaged(history, err);
+		if (!ret)
+			take(&alarm, context);
+	}
+	sqlite3_finalize(rows);
+	return ret;
+}

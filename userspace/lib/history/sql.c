@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "lib/history/sql.h"
+
+int sql_error(const struct history *history, struct error *err)
+{
+	int code = sqlite3_errcode(history->db);
+	int cause = code == SQLITE_IOERR || code == SQLITE_CANTOPEN ?
+			    sqlite3_system_errno(history->db) :
+			    0;
+
+	return error_set(err, code == SQLITE_NOTADB ? -EINVAL : -EIO, "%s: %s%s%s", history->path,
+			 sqlite3_errmsg(history->db), cause ? ": " : "",
+			 cause ? strerror(cause) : "");
+}
+
+int sql_damaged(const struct history *history, struct error *err)
+{
+	return error_set(err, -EIO, "%s is damaged: stored samples cannot be read", history->path);
+}
+
+static int bind_one(sqlite3_stmt *stmt, int index, char type, va_list *args)
+{
+	const void *blob;
+
+	switch (type) {
+	case 'i':
+		return sqlite3_bind_int64(stmt, index, va_arg(*args, int64_t));
+	case 'd':
+		return sqlite3_bind_double(stmt, index, va_arg(*args, double));
+	case 't':
+		return sqlite3_bind_text(stmt, index, va_arg(*args, const char *), -1,
+					 SQLITE_STATIC);
+	default:
+		blob = va_arg(*args, const void *);
+		return sqlite3_bind_blob64(stmt, index, blob, va_arg(*args, size_t), SQLITE_STATIC);
+	}
+}
+
+static int prepare(struct history *history, sqlite3_stmt **stmt, struct error *err, const char *sql,
+		   const char *types, va_list *args)
+{
+	int ret = sqlite3_prepare_v2(history->db, sql, -1, stmt, NULL);
+
+	for (int i = 0; !ret && types[i]; i++)
+		ret = bind_one(*stmt, i + 1, types[i], args);
+	return ret ? sql_error(history, err) : 0;
+}
+
+int sql_prepare(struct history *history, sqlite3_stmt **stmt, struct error *err, const char *sql,
+		const char *types, ...)
+{
+	va_list args;
+	int ret;
+
+	va_start(args, types);
+	ret = prepare(history, stmt, err, sql, types, &args);
+	va_end(args);
+	return ret;
+}
+
+int sql_step(struct history *history, sqlite3_stmt *stmt, struct error *err)
+{
+	int ret = sqlite3_step(stmt);
+
+	if (ret != SQLITE_ROW && ret != SQLITE_DONE)
+		return sql_error(history, err);
+	return ret == SQLITE_ROW;
+}
+
+int sql_run(struct history *history, int64_t *result, struct error *err, const char *sql,
+	    const char *types, ...)
+{
+	sqlite3_stmt *stmt = NULL;
+	va_list args;
+	int ret;
+
+	va_start(args, types);
+	ret = prepare(history, &stmt, err, sql, types, &args) ?: sql_step(history, stmt, err);
+	va_end(args);
+	if (result)
+		*result = ret > 0 ? sqlite3_column_int64(stmt, 0) : 0;
+	sqlite3_finalize(stmt);
+	return ret < 0 ? ret : 0;
+}
+
+double sql_double(sqlite3_stmt *stmt, int column)
+{
+	return sqlite3_column_type(stmt, column) == SQLITE_NULL ?
+		       NAN :
+		       sqlite3_column_double(stmt, column);
+}
+
+void sql_text(sqlite3_stmt *stmt, int column, char *text, size_t size)
+{
+	snprintf(text, size, "%s", (const char *)sqlite3_column_text(stmt, column) ?: "");
+}
