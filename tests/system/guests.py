@@ -125,6 +125,8 @@ class Guest(Machine):
                 job.kill()
         while self._jobs:
             self._jobs.pop().wait()
+        # A reader that is killed leaves its buffer running.
+        self.sh(f'for f in {IIO_DEVICES}/*/buffer/enable; do [ ! -e "$f" ] || echo 0 >"$f"; done')
         for number, sim in self.sims.items():
             sim.clear_faults()
             sim.power("all", True)

@@ -24,8 +24,8 @@ class Stream:
 
     def __init__(self, device, channels, count=0, options=()):
         self._layout = struct.Struct(f"@{len(channels)}iq")
-        self.job = device.guest.start("iio_readdev", "-b", 1, "-T", 0, "-s", count, *options,
-                                      device.id, *channels, "timestamp")
+        self.job = device.guest.start("stdbuf", "-o0", "iio_readdev", "-b", 1, "-T", 0, "-s", count,
+                                      *options, device.id, *channels, "timestamp")
 
     @property
     def scans(self):

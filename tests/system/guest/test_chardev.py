@@ -79,7 +79,7 @@ def test_every_field_is_checked_before_anything_is_sent(guest, call):
         "reserved": transfer(READ, reserved=b"\0\0\0\0\0\1"),
     }
     assert {name: call(request) for name, request in bad.items()} == dict.fromkeys(bad, "EINVAL")
-    assert call(transfer("16 0000 ffff 0000")) == "EOPNOTSUPP"
+    assert call(transfer("16 0000 ffff 0000")) == "ENOTSUP"
     assert (call(name="stray"), call(name="unknown")) == ("EFAULT", "ENOTTY")
     assert guest.sims[QUIET].log() == []
 
@@ -87,7 +87,7 @@ def test_every_field_is_checked_before_anything_is_sent(guest, call):
 def test_read_only_descriptor_cannot_write(guest, call):
     for pdu in "05 0000 ff00", "06 0000 0001", "0f 0000 0001 01 01", UNLOCK:
         assert call(transfer(pdu), "r") == "EBADF"
-    assert call(transfer("17 0000 0001 0000 0001 02 0000"), "r") == "EOPNOTSUPP"
+    assert call(transfer("17 0000 0001 0000 0001 02 0000"), "r") == "ENOTSUP"
     assert call(transfer(UNLOCK), "none") == call(transfer(READ), "none") == "EBADF"
     assert guest.sims[QUIET].log() == []
     assert call(transfer(READ), "r").startswith("0404")
