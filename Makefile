@@ -3,16 +3,16 @@
 VERSION := 0.1.0
 BUILD ?= build
 
-.PHONY: all bench clean demo lint test
+.PHONY: all bench clean deb demo lint slow soak test
 .DELETE_ON_ERROR:
 all:
 
 include userspace/build.mk
--include userspace/install.mk
--include tools/benchmarks/build.mk
+include userspace/install.mk
+include tools/benchmarks/build.mk
 include tools/guest/build.mk
 include tests/unit/build.mk
--include tests/fuzz/build.mk
+include tests/fuzz/build.mk
 
 # These install what they need first, so none depends on "all". The debug kernel that lint and
 # test build is kept outside the checkout.
@@ -26,8 +26,19 @@ test:
 
 bench:
 	@tools/setup bench
-	@$(MAKE) -s all
 	@tools/bench
+
+deb:
+	@tools/setup deb
+	@tools/deb
+
+# Too slow for every run: the installation, the boards and the long soak.
+slow:
+	@tools/setup slow
+	@tools/test tests/system/slow
+
+soak:
+	@tools/test tests/system/slow/test_soak.py
 
 lint:
 	@tools/setup lint

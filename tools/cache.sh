@@ -33,3 +33,11 @@ cached() {
 	fi
 	echo "$dir"
 }
+
+# target_architecture KERNEL: sets Kbuild up for a kernel that is not for this machine.
+target_architecture() {
+	case $1 in
+	arm) export ARCH=arm CROSS_COMPILE=arm-linux-gnueabihf- ;;
+	arm64) export ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu- ;;
+	esac
+}

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The laser scanner's decoder: its turns add up, and do not depend on how the input is cut. */
-#include <stdlib.h>
-
+#include "fuzz.h"
 #include "lib/lidar/output.h"
 
 #define PERIOD_NS 100000000
@@ -10,12 +9,6 @@
 #define WRITTEN_POINTS_MAX 640
 
 static FILE *sink;
-
-static void require(bool condition)
-{
-	if (!condition)
-		abort();
-}
 
 static void mix(u64 *digest, u64 value)
 {

@@ -1,14 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The Modbus TCP framer: every frame is in the input as it stands, and no sound one is lost. */
-#include <stdlib.h>
-
+#include "fuzz.h"
 #include "lib/modbus/mbap.h"
-
-static void require(bool condition)
-{
-	if (!condition)
-		abort();
-}
 
 /* The fuzzer's bytes as the PDUs of a server that sends a CRC with some of them. */
 static void round_trip(const u8 *data, size_t size)

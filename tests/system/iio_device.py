@@ -8,6 +8,8 @@ from pathlib import PurePosixPath
 
 IIO_DEVICES = "/sys/bus/iio/devices"
 INVALID = -2 ** 31
+# The IIO core does not end a poll() on a device that has gone: only a timeout ends iio_readdev.
+GIVE_UP = ("-T", 6000)
 
 
 def error_of(action, *args):

@@ -1,18 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Port names, the Modbus TCP framer, the advice on counters, and waits that are interrupted. */
-#include <setjmp.h>
 #include <signal.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
 
-#include <cmocka.h>
+#include "unit.h"
 
 #include "lib/link/clock.h"
 #include "lib/modbus/kernel-bus.h"
 #include "lib/modbus/mbap.h"
-
-#define UNUSED __attribute__((unused))
 
 static void test_port_names(void **state UNUSED)
 {

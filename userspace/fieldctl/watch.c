@@ -61,7 +61,8 @@ static int poll_module(struct watch *watch, struct watched *watched, struct erro
 	}
 
 	ret = sample_module(watch->instrument, module, &scan, err);
-	if (!sample_can_go_on(ret))
+	/* The next request opens an adapter that has come back. */
+	if (!sample_can_go_on(ret) && ret != -ENOLINK)
 		return ret;
 
 	/* One lost reply is no reason to wait. */

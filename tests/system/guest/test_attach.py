@@ -7,7 +7,7 @@ import pytest
 
 from guests import Line
 from harness import wait_for
-from iio_device import INVALID
+from iio_device import GIVE_UP, INVALID
 from plant import PATIENT, bus, module
 
 pytestmark = pytest.mark.guest(
@@ -35,7 +35,7 @@ def test_scan_attach_stream_configure_unplug_and_replug(guest):
     job = attach(guest, "/tmp/usb.ini")
     assert set(guest.labels()) == {"is9101-1", "nhr-x33-3"}
 
-    stream = guest.device("is9101-1").stream("temp0", "temp5")
+    stream = guest.device("is9101-1").stream("temp0", "temp5", options=GIVE_UP)
     stream.take(3)
     assert "/dev/modbus0" in guest.run("fieldctl", "get", "--bus", "/tmp/usb.ini", "--address", 1,
                                        status=1).stderr
@@ -71,7 +71,7 @@ def test_attach_needs_privilege_and_a_port_needs_its_group(guest):
     nobody = ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups", "/run/fieldctl"]
     guest.sh('cp "$(command -v fieldctl)" /run; chgrp dialout /dev/ttyUSB0; chmod 660 /dev/ttyUSB0;'
              f"cp {guest.ports[0].bus} /run/bus.ini; chmod 644 /run/bus.ini")
-    assert "root" in guest.run(*nobody, "attach", "--port", "/dev/ttyUSB0", "/run/bus.ini",
+    assert "sudo" in guest.run(*nobody, "attach", "--port", "/dev/ttyUSB0", "/run/bus.ini",
                                status=1).stderr
     assert "dialout" in guest.run(*nobody, "read", "--port", "/dev/ttyUSB0", "--model", "is9101",
                                   status=1).stderr

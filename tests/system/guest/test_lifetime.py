@@ -4,7 +4,7 @@
 import pytest
 
 from harness import wait_for
-from iio_device import INVALID
+from iio_device import GIVE_UP, INVALID
 from plant import PLANT, QUIET
 
 pytestmark = PLANT
@@ -43,7 +43,7 @@ def test_removal_in_mid_read_and_mid_stream(guest, restored, removal):
     remove, restore = REMOVALS[removal]
     sim, kiln = guest.sims[QUIET], guest.device("kiln")
     sim.set("kiln", "all", 66)
-    stream = kiln.stream("temp0", rate=1000)
+    stream = kiln.stream("temp0", rate=1000, options=GIVE_UP)
     stream.take(2)
     sim.fault("kiln", "late", 1000)
     reader = guest.start("cat", kiln.path / "in_temp5_raw")

@@ -57,8 +57,8 @@ def test_example_matches_its_overlay_the_bindings_and_iasl(fieldctl, tmp_path, e
     board = ('/dts-v1/;\n/ { compatible = "test"; model = "test"; #address-cells = <1>; '
              "#size-cells = <1>; uart0: serial { }; };\n" +
              fieldctl("overlay", "--bus", example, "--format", "dtsi").stdout)
-    subprocess.run(["dtc", "-o", tmp_path / "dtb"], input=board.encode(), check=True)
-    subprocess.run([TOP / "tools/check-bindings", tmp_path / "dtb"], check=True)
+    subprocess.run(["dtc", "-o", tmp_path / "board.dtb"], input=board.encode(), check=True)
+    subprocess.run([TOP / "tools/check-bindings", tmp_path / "board.dtb"], check=True)
     fieldctl("overlay", "--bus", example, "--format", "asl", "--uart", r"\_SB.COM2", "--output",
              tmp_path / "bus.asl")
     subprocess.run(["iasl", "-we", "bus.asl"], cwd=tmp_path, check=True)

@@ -1,0 +1,31 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The shipped overlays, on the kernel's board trees and against the bindings."""
+
+import subprocess
+
+from boards import overlaid
+from harness import TOP
+
+BOARDS = [
+    ("arm/boot/dts/broadcom/bcm2836-rpi-2-b", "raspberry-pi", "uart0"),
+    ("arm64/boot/dts/broadcom/bcm2837-rpi-3-b", "raspberry-pi", "uart0"),
+    ("arm64/boot/dts/broadcom/bcm2711-rpi-4-b", "raspberry-pi", "uart0"),
+    ("arm/boot/dts/ti/omap/am335x-boneblack", "beaglebone", "uart4"),
+    ("arm/boot/dts/ti/omap/am335x-bonegreen", "beaglebone", "uart4"),
+]
+
+
+def get(*args):
+    return subprocess.check_output(["fdtget", *args], text=True).split()
+
+
+def test_each_board_gets_one_serdev_child_and_rs485_mode(tmp_path):
+    trees = []
+    for number, (board, overlay, label) in enumerate(BOARDS):
+        tree = overlaid(tmp_path, board, overlay).rename(tmp_path / f"{number}.dtb")
+        (uart,) = get(tree, "/__symbols__", label)
+        assert "linux,rs485-enabled-at-boot-time" in get("-p", tree, uart)
+        assert [child for child in get("-l", tree, uart)
+                if get("-d", "okay", tree, f"{uart}/{child}", "status") == ["okay"]] == ["modbus"]
+        trees.append(tree)
+    subprocess.run([TOP / "tools/check-bindings", *trees], check=True)
