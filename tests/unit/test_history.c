@@ -72,7 +72,9 @@ static void test_values_and_times_come_back_exactly(void **state UNUSED)
 	u64 random = 1;
 
 	for (int n = 0; n < count; n++) {
-		add(START + n * SECOND + sim_random(&random) % 1000, nth_value(n, &random));
+		int64_t time_us = START + n * SECOND + sim_random(&random) % 1000;
+
+		add(time_us, nth_value(n, &random));
 		if (n == 1 || n == 3500)
 			compact();
 	}

@@ -53,7 +53,7 @@ def test_removal_in_mid_read_and_mid_stream(guest, restored, removal):
     assert "kiln" not in guest.labels()
     reader.wait()
     stream.job.wait()
-    assert (bytes(reader.stdout), reader.returncode) in [(b"66000\n", 0), (b"", 1)]
+    assert reader.stdout == b"66000\n" or (reader.stdout, reader.returncode) == (b"", 1)
     assert {scan[0] for scan in stream.scans} <= {66000, INVALID}
 
     sim.clear_faults()

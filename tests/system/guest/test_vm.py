@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""tools/vm itself, as a user runs it."""
+"""tools/vm and the demo, as a user runs them."""
 
 import os
 import random
+import re
 import shutil
 import signal
 import subprocess
@@ -73,3 +74,11 @@ def test_nothing_outlives_it(spawn, number):
     if number == signal.SIGKILL:
         shutil.rmtree(directory)
     assert not directory.exists()
+
+
+def test_demo_shows_values_a_fault_a_stream_and_a_chart(tmp_path):
+    output = subprocess.check_output([TOP / "tools/demo", tmp_path], text=True, timeout=TIMEOUT_S)
+    assert "in_temp4_raw:21500" in output and "No data available\nopen-lead-c" in output
+    assert len(re.findall(r"-2147483648 +21500 +-18000\n", output)) == 10
+    assert "top: high alarm raised" in output
+    assert ">high 185<" in (tmp_path / "chart.svg").read_text()
