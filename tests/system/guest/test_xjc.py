@@ -14,6 +14,7 @@ def fresh(guest, sim, label):
     device = guest.device(label).uncached()
     sim.option(label, "zero-refusal", "exception")
     sim.option(label, "zero-from", 1)
+    sim.sensor(label, "all", "ok")
     sim.set(label, "all", 0)
     device["zero"] = 1
     sim.set(label, "all", 100)

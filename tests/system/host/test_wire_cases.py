@@ -60,7 +60,7 @@ def test_unplugged_adapter_returns_by_its_stable_name(spawn, tmp_path):
               "oven", "--interval", 0.1, stdout=out, stderr=subprocess.DEVNULL)
         wait_for(lambda: "21.5" in (tmp_path / "out").read_text())
         sim.unplug()
-        wait_for(lambda: "has gone" in (tmp_path / "out").read_text())
+        wait_for(lambda: "no reply" in (tmp_path / "out").read_text())
         sim.set("oven", "all", 33.5)
         sim.plug()
         wait_for(lambda: "33.5" in (tmp_path / "out").read_text())

@@ -77,6 +77,7 @@ static int thin(struct panel *panel, struct error *err)
 	struct history_cursor cursor;
 	int ret = history_cursor_open(&cursor, query->history, panel->channel->id, query->span,
 				      err);
+	int64_t last_us = query->span.from_us;
 	int gap_from = -1, last = -1;
 
 	while (ret >= 0 && (ret = history_cursor_next(&cursor, err)) > 0) {
@@ -84,6 +85,9 @@ static int thin(struct panel *panel, struct error *err)
 		struct column *column = &panel->columns[index];
 		double value = cursor.value;
 
+		if (last < 0 && cursor.time_us - query->span.from_us > cursor.gap_us)
+			gap_from = 0;
+		last_us = cursor.time_us;
 		if (isnan(value)) {
 			gap_from = gap_from < 0 ? index : gap_from;
 			continue;
@@ -101,6 +105,8 @@ static int thin(struct panel *panel, struct error *err)
 		gap_from = -1;
 		last = index;
 	}
+	if (gap_from < 0 && query->span.to_us - last_us > cursor.gap_us)
+		gap_from = last + 1;
 	if (gap_from >= 0)
 		mark_gap(panel, gap_from, COLUMNS - 1);
 	history_cursor_close(&cursor);

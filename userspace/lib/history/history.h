@@ -106,10 +106,14 @@ int history_alarms(struct history *history, struct history_span span,
 
 /* cursor.c */
 
-/* A channel's samples in a span, in the order of recording. A gap is one sample without a value. */
+/*
+ * A channel's samples in a span, in the order of recording. More than @gap_us between two is a
+ * gap, which is one sample without a value.
+ */
 struct history_cursor {
 	int64_t time_us;
 	double value;
+	int64_t gap_us;
 
 	/* private: */
 	struct history *history;
@@ -117,7 +121,6 @@ struct history_cursor {
 	sqlite3_stmt *runs[2];
 	unsigned int stage;
 	int64_t stream;
-	int64_t gap_us;
 	bool restarted;
 	bool started;
 	size_t count;
