@@ -105,7 +105,7 @@ struct modbus_controller *modbus_controller_alloc(const struct modbus_transport 
 	if (!ctlr)
 		return ERR_PTR(-ENOMEM);
 
-	ret = ida_alloc_max(&modbus_ida, MODBUS_BUSES_MAX - 1, GFP_KERNEL);
+	ret = ida_alloc_range(&modbus_ida, transport->number, MODBUS_BUSES_MAX - 1, GFP_KERNEL);
 	if (ret < 0) {
 		kfree(ctlr);
 		return ERR_PTR(ret);

@@ -16,6 +16,7 @@ struct modbus_controller;
  * @parent: the device below which the bus appears; may be NULL
  * @fwnode: the bus's node, whose children are the modules
  * @port: the line's name, for people
+ * @number: the bus gets the first free number from this one on
  * @send: queues a whole frame without waiting for it to leave, or fails. Calls
  *	never overlap, and end with modbus_controller_unregister().
  * @context: for @send
@@ -24,6 +25,7 @@ struct modbus_transport {
 	struct device *parent;
 	struct fwnode_handle *fwnode;
 	const char *port;
+	unsigned int number;
 	int (*send)(void *context, const u8 *frame, size_t len);
 	void *context;
 };

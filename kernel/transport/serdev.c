@@ -87,6 +87,8 @@ static int modbus_serdev_probe(struct serdev_device *serdev)
 		.parent = dev,
 		.fwnode = dev_fwnode(dev),
 		.port = dev_name(dev),
+		/* serdev probes in parallel, so the order of arrival changes from boot to boot. */
+		.number = serdev->ctrl->nr,
 		.send = modbus_serdev_send,
 		.context = serdev,
 	};

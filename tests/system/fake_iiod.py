@@ -63,8 +63,9 @@ class Session:
         return b"0.24.v0.24  \n"
 
     def print(self):
-        return self.sized('<?xml version="1.0"?><context name="fake" description="fake" >' + "".join(
-            device.xml(n) for n, device in enumerate(self.server.devices)) + "</context>")
+        devices = "".join(device.xml(n) for n, device in enumerate(self.server.devices))
+        return self.sized(
+            f'<?xml version="1.0"?><context name="fake" description="fake" >{devices}</context>')
 
     def read(self, device, *path):
         if path[-1] == "raw":

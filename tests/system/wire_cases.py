@@ -102,10 +102,9 @@ class WireCases:
         assert len(path.tool("raw", *options, "read", 0, 120, slow=True).stdout.splitlines()) == 120
 
     def test_slow_module_needs_only_its_own_timeout(self, path):
-        path.sim.fault("line", "late", 900)
+        path.sim.fault("oven", "late", 600)
         assert path.read("oven") == GOOD
-        assert path.read("quick") == ["no-reply"] * 6 or requests(path, "quick") > 1
-        recovers(path, "quick")
+        assert requests(path, "oven") == 1
 
     def test_touchy_module_gets_its_own_gap(self, path):
         path.sim.fault("touchy", "touchy", 35)

@@ -28,9 +28,12 @@ static void test_commands(void **state UNUSED)
 		char frame[TCASCII_COMMAND_MAX];
 		int len = tcascii_encode(frame, &cases[i].station, &cases[i].command);
 
-		assert_int_equal(len, cases[i].frame ? (int)strlen(cases[i].frame) : -ERANGE);
-		if (cases[i].frame)
-			assert_memory_equal(frame, cases[i].frame, len);
+		if (!cases[i].frame) {
+			assert_int_equal(len, -ERANGE);
+			continue;
+		}
+		assert_int_equal(len, strlen(cases[i].frame));
+		assert_memory_equal(frame, cases[i].frame, len);
 	}
 }
 

@@ -30,7 +30,8 @@ class Run(NamedTuple):
 def limit_hz(line: int) -> float:
     """Both frames, and before each the gap: 3.5 characters, or 1.75 ms above 19200 baud."""
     char_s = CHAR_BITS / LINES[line][0]
-    return 1 / (EXCHANGE_CHARS * char_s + 2 * (3.5 * char_s if LINES[line][0] <= 19200 else 1.75e-3))
+    gap_s = 3.5 * char_s if LINES[line][0] <= 19200 else 1.75e-3
+    return 1 / (EXCHANGE_CHARS * char_s + 2 * gap_s)
 
 
 class Rig:
@@ -96,4 +97,5 @@ class Rig:
         busy_s = self.busy_s() - busy_s
         replies = [new["replies"] - old["replies"] for old, new in zip(before, after)]
         return Run([1e6 * count / (new["time_us"] - old["time_us"])
-                    for count, old, new in zip(replies, before, after)], 1e6 * busy_s / sum(replies))
+                    for count, old, new in zip(replies, before, after)],
+                   1e6 * busy_s / sum(replies))

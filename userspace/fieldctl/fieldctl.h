@@ -33,6 +33,9 @@ struct verb {
 	static const struct verb *const verb_##_entry \
 		__attribute__((used, section("verbs"))) = &verb_
 
+extern const struct verb *const __start_verbs[];
+extern const struct verb *const __stop_verbs[];
+
 /* Prints "fieldctl VERB: message" on stderr. */
 __printf(1, 2) void note(const char *format, ...);
 /* Prints the message and where to find help. Returns EXIT_USAGE. */

@@ -104,7 +104,7 @@ static void list(const struct param_table *table)
 		char values[sizeof(struct error)], number[16] = "-";
 
 		if (param->format <= PARAM_CHARS)
-			snprintf(number, sizeof(number), "%u", param->number);
+			snprintf(number, sizeof(number), "%lu", param->number);
 		param_describe(param, values, sizeof(values));
 		printf("%-26s %-6s %6s  %s%s%s%s%s%s\n", param->name, param->symbol, number,
 		       param->meaning, *values && *param->meaning ? ": " : "", values,

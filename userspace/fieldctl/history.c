@@ -22,6 +22,8 @@ struct report {
 	FILE *out;
 };
 
+typedef int action_fn(struct report *report, struct error *err);
+
 static void put_channel(FILE *out, const char *name, const char *unit)
 {
 	csv_put_text(out, name);
@@ -121,7 +123,7 @@ static int alarms(struct report *report, struct error *err)
 }
 
 /* An end that was not given is where the samples end. */
-static int chart(struct report *report, struct error *err)
+static int draw(struct report *report, struct error *err)
 {
 	struct history_query *query = &report->query;
 	struct history_span all = { INT64_MAX, INT64_MIN };
@@ -167,8 +169,8 @@ static int pick(const struct history_channel *all, int count, const char *name,
 			 "no channel '%s' was recorded; 'fieldctl history list' shows them", name);
 }
 
-static int write_report(struct report *report, const char *output,
-			int (*action)(struct report *report, struct error *err), struct error *err)
+static int write_report(struct report *report, const char *output, action_fn *action,
+			struct error *err)
 {
 	struct atomic_file file;
 	int ret = atomic_file_open(&file, output, err);
@@ -229,8 +231,7 @@ static int take_span(struct history_span *span, const char *from, const char *to
 static int history_run(int argc, char **argv)
 {
 	static const char *const names[] = { "list", "export", "stats", "alarms", "chart", NULL };
-	static int (*const actions[])(struct report *, struct error *) = { list, export, stats,
-									   alarms, chart };
+	static action_fn *const actions[] = { list, export, stats, alarms, draw };
 	const char *path = HISTORY_PATH_DEFAULT, *from = NULL, *to = NULL, *last = NULL,
 		   *output = NULL;
 	struct history history;

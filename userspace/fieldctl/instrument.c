@@ -179,7 +179,9 @@ static int pick_module(struct instrument *instrument, const struct given *given,
 
 	instrument->module = module;
 	instrument->module_count = 1;
-	if (!module && make_module(instrument, model, address, need))
+	if (!module)
+		make_module(instrument, model, address, need);
+	if (!instrument->module)
 		return EXIT_USAGE;
 
 	instrument->module->address = address;
@@ -210,7 +212,7 @@ static bool names_a_module(const struct given *given)
 
 static int check_protocol(const struct instrument *instrument)
 {
-	for (unsigned int i = 0; i < instrument->module_count; i++) {
+	for (unsigned int i = 0; instrument->module && i < instrument->module_count; i++) {
 		const struct model *model = instrument->module[i].model;
 
 		if (instrument->bus.protocol == BUS_TC_ASCII && !(model->features & MODEL_TC_ASCII))

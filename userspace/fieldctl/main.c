@@ -7,9 +7,6 @@
 
 #include "fieldctl/fieldctl.h"
 
-extern const struct verb *const __start_verbs[] __attribute__((weak));
-extern const struct verb *const __stop_verbs[] __attribute__((weak));
-
 static char program[32] = "fieldctl";
 
 static __printf(1, 0) void vnote(const char *format, va_list args)

@@ -18,6 +18,8 @@ struct raw {
 	bool multiple;
 };
 
+typedef int action_fn(struct raw *raw, int argc, char **argv);
+
 static bool has_bits(const struct raw *raw)
 {
 	return modbus_table_is_bits(raw->field.table);
@@ -263,8 +265,7 @@ static int take_word(const char *option, const char *text, const char *const *wo
 static int raw_act(struct raw *raw, int argc, char **argv)
 {
 	static const char *const names[] = { "read", "write", "send", NULL };
-	static int (*const actions[])(struct raw *, int, char **) = { raw_read, raw_write,
-								      raw_send };
+	static action_fn *const actions[] = { raw_read, raw_write, raw_send };
 	unsigned int action;
 
 	if (raw->instrument.bus.protocol != BUS_MODBUS)

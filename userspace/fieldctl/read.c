@@ -105,7 +105,7 @@ static int add_json(const struct report *report)
 	for (unsigned int i = 0; i < module->channel_count; i++) {
 		const struct reading *reading = &report->scan.readings[i];
 		const struct channel *channel = &module->channels[i];
-		json_t *row = json_pack("{ss ss so ss ss}", "channel", channel->id, "label",
+		json_t *row = json_pack("{ss, ss, so, ss, ss}", "channel", channel->id, "label",
 					channel->label, "value", json_of_value(reading), "unit",
 					channel_units[channel->type].symbol, "status",
 					modbus_status_names[reading->status]);
@@ -115,7 +115,7 @@ static int add_json(const struct report *report)
 	return ret |
 	       json_array_append_new(
 		       report->json,
-		       json_pack("{ss ss si ss ss so}", "module", module->label, "model",
+		       json_pack("{ss, ss, si, ss, ss, so}", "module", module->label, "model",
 				 module->model->name, "address", (int)module->address, "status",
 				 modbus_status_names[status_of_error(report->result)], "faults",
 				 report->scan.faults, "channels", channels));

@@ -22,8 +22,8 @@ int sample_open(struct instrument *instrument)
 {
 	for (unsigned int i = 0; i < instrument->module_count; i++) {
 		if (!instrument->module[i].channel_count)
-			return usage_error("a generic module's channels come from a bus file: "
-					   "give --bus FILE, or try 'fieldctl raw'");
+			return usage_error(
+				"a generic module's channels come from a bus file: give --bus FILE, or try 'fieldctl raw'");
 	}
 	return instrument_open(instrument);
 }

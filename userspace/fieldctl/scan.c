@@ -22,10 +22,11 @@ struct wishes {
 	bool force;
 };
 
+typedef int take_fn(struct scan *scan, char *item, void *context);
+
 /* Hands @take each item of a list with commas, until it returns a status other than EXIT_OK. */
-static int for_each_item(const char *option, const char *list,
-			 int (*take)(struct scan *scan, char *item, void *context),
-			 struct scan *scan, void *context)
+static int for_each_item(const char *option, const char *list, take_fn *take, struct scan *scan,
+			 void *context)
 {
 	char copy[LIST_MAX];
 	char *rest = copy;

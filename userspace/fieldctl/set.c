@@ -56,7 +56,8 @@ static int set_all(struct configure *run, char **words, struct param_change *cha
 	return configure_apply(run, changes, count);
 }
 
-static int set(struct configure *run, int argc, char **argv, void *context __attribute__((unused)))
+static int set_operands(struct configure *run, int argc, char **argv,
+			void *context __attribute__((unused)))
 {
 	struct param_change *changes;
 	struct error err;
@@ -75,7 +76,7 @@ static int set(struct configure *run, int argc, char **argv, void *context __att
 
 static int set_run(int argc, char **argv)
 {
-	return configure_run(argc, argv, NULL, true, set, NULL);
+	return configure_run(argc, argv, NULL, true, set_operands, NULL);
 }
 
 static const struct verb set_verb = {

@@ -118,7 +118,7 @@ static void draw_cause(struct view *view, const char *text)
 			printf("%*s%.*s", GAP, "", len, text);
 		}
 		text += len;
-		text += strspn(text, " \n");
+		text += strspn(text, "\n ");
 	}
 }
 

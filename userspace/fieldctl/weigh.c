@@ -87,7 +87,7 @@ static int await_value(struct configure *run, unsigned int channel, double targe
 	}
 }
 
-static int zero(struct configure *run, int argc, char **argv, void *context __attribute__((unused)))
+static int tare(struct configure *run, int argc, char **argv, void *context __attribute__((unused)))
 {
 	struct module_scan before;
 	unsigned int channel = 0;
@@ -205,7 +205,7 @@ static int calibrate(struct configure *run, int argc, char **argv, void *context
 
 static int zero_run(int argc, char **argv)
 {
-	return configure_run(argc, argv, NULL, false, zero, NULL);
+	return configure_run(argc, argv, NULL, false, tare, NULL);
 }
 
 static int clear_peaks_run(int argc, char **argv)

@@ -16,6 +16,9 @@
 #define TIMEOUT_MIN_US (3 * US_PER_S)
 #define TIMEOUT_PERIODS 3
 
+typedef int read_fn(struct config *config, const struct inifile_section *section,
+		    struct error *err);
+
 int config_duration(const struct inifile_section *section, const char *key, int64_t *duration_us,
 		    struct error *err)
 {
@@ -184,9 +187,8 @@ static int read_source(struct config *config, const struct inifile_section *sect
 static int read_sections(struct config *config, struct error *err)
 {
 	static const char *const kinds[] = { "history", "program", "output", "source", "channel" };
-	static int (*const readers[])(struct config *, const struct inifile_section *,
-				      struct error *) = { read_history, read_program, read_output,
-							  read_source, config_add_channel };
+	static read_fn *const readers[] = { read_history, read_program, read_output, read_source,
+					    config_add_channel };
 	const struct inifile *file = &config->file;
 	const int first_named = 2;
 	int ret = inifile_check_unique(file, err);
@@ -225,6 +227,14 @@ static int check_whole(const struct config *config, struct error *err)
 	return 0;
 }
 
+static void config_free(struct config *config)
+{
+	for (size_t i = 0; i < config->source_count; i++)
+		free(config->sources[i].channels);
+	inifile_free(&config->file);
+	free(config);
+}
+
 int config_load(struct config **out, const char *path, struct error *err)
 {
 	struct config *config = calloc(1, sizeof(*config));
@@ -239,15 +249,13 @@ int config_load(struct config **out, const char *path, struct error *err)
 	config->keep_us = KEEP_DEFAULT_US;
 	config->max_bytes = MAX_BYTES_DEFAULT;
 	config->hold_off_us = HOLD_OFF_DEFAULT_US;
-	config->sources = calloc(CONFIG_SOURCES_MAX, sizeof(*config->sources));
-	ret = config->sources ? inifile_load(&file, path, err) :
-				error_set(err, -ENOMEM, "out of memory");
+	ret = inifile_load(&file, path, err);
 	if (!ret) {
 		config->file = file;
 		ret = read_sections(config, err) ?: check_whole(config, err);
 	}
 	if (ret)
-		config_put(config);
+		config_free(config);
 	else
 		*out = config;
 	return ret;
@@ -261,12 +269,6 @@ struct config *config_get(struct config *config)
 
 void config_put(struct config *config)
 {
-	if (!config || --config->users)
-		return;
-
-	for (size_t i = 0; i < config->source_count; i++)
-		free(config->sources[i].channels);
-	free(config->sources);
-	inifile_free(&config->file);
-	free(config);
+	if (config && !--config->users)
+		config_free(config);
 }

@@ -103,7 +103,7 @@ struct config {
 	int64_t max_bytes;
 	const char *program;
 	int64_t hold_off_us;
-	struct source *sources;
+	struct source sources[CONFIG_SOURCES_MAX];
 	size_t source_count;
 	struct output outputs[CONFIG_OUTPUTS_MAX];
 	size_t output_count;

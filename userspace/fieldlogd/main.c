@@ -123,7 +123,7 @@ static int serve(const char *path, struct error *err)
 	ret = ret < 0 ? error_set(err, ret, "cannot make the event loop: %s", strerror(-ret)) :
 			configure(&service, err);
 	if (!ret) {
-		journal(LOG_INFO, "recording to %s", service.monitor.config->history_path);
+		journal(LOG_INFO, "recording to %s", service.monitor.recorder.path);
 		sd_notify(0, "READY=1");
 		ret = sd_event_loop(loop);
 		if (ret)

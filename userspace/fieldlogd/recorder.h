@@ -17,8 +17,8 @@
  */
 struct recorder {
 	struct queue queue;
-	_Atomic int64_t keep_us;
-	_Atomic int64_t max_bytes;
+	atomic_int_least64_t keep_us;
+	atomic_int_least64_t max_bytes;
 	atomic_bool stopping;
 	pthread_t thread;
 	char *path;

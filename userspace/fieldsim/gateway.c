@@ -74,12 +74,12 @@ void sim_gateway_receive(struct sim *sim, struct sim_master *master)
 		    len > HEADER_LEN + MODBUS_PDU_MAX) {
 			sim->counters.junk_bytes++;
 			sim_port_consume(master, 1);
-		} else if (master->len < len) {
-			return;
-		} else {
-			handle_request(sim, master, len,
-				       master->len >= len + CRC_LEN &&
-					       modbus_crc_ok(master->input, len + CRC_LEN));
+			continue;
 		}
+		if (master->len < len)
+			return;
+		handle_request(sim, master, len,
+			       master->len >= len + CRC_LEN &&
+				       modbus_crc_ok(master->input, len + CRC_LEN));
 	}
 }

@@ -86,7 +86,7 @@ static json_t *describe(const struct sim_log_entry *entry)
 		if (entry->faults & 1U << kind)
 			json_array_append_new(faults, json_string(sim_fault_info[kind].name));
 	}
-	object = json_pack("{sI sI sI si so so so ss}", "serial", (json_int_t)entry->serial,
+	object = json_pack("{sI, sI, sI, si, so, so, so, ss}", "serial", (json_int_t)entry->serial,
 			   "time_us", (json_int_t)(entry->start_ns / SIM_NS_PER_US), "gap_us",
 			   (json_int_t)(entry->quiet_ns / (s64)SIM_NS_PER_US), "address",
 			   entry->address, "request", hex(entry->frames, entry->request_len),
@@ -94,7 +94,7 @@ static json_t *describe(const struct sim_log_entry *entry)
 			   "faults", faults, "outcome", outcome_names[entry->outcome]);
 	if (function)
 		json_object_update_new(object,
-				       json_pack("{si si si}", "function", function, "start",
+				       json_pack("{si, si, si}", "function", function, "start",
 						 modbus_get16(entry->fields + 1), "count",
 						 single ? 1 : modbus_get16(entry->fields + 3)));
 	return object;

@@ -175,9 +175,11 @@ def test_stream_follows_a_change_of_scale_and_leaves_anothers_buffer_alone(guest
     guest.sim.set("repeater", 0, 12)
     first = guest.start("fieldctl", "stream", "--format", "json", "--rate", 5, "repeater", "count0")
     assert first.wait_until(lambda: b":12}" in first.stdout), first.stderr
-    assert guest.run("fieldctl", "stream", "--count", 1, "repeater", "count0").stdout.endswith("12\n")
+    second = guest.run("fieldctl", "stream", "--count", 1, "repeater", "count0")
+    assert second.stdout.endswith(",12\n")
     guest.sim.set_param("repeater", 35, 2)
     assert first.wait_until(lambda: b":12.00}" in first.stdout), first.stderr
     first.kill(signal.SIGINT)
     assert first.wait() == 0
-    assert runs([json.loads(line)["count0"] for line in first.stdout.splitlines()])[-2:] == [None, 12]
+    values = [json.loads(line)["count0"] for line in first.stdout.splitlines()]
+    assert runs(values)[-2:] == [None, 12]

@@ -7,7 +7,6 @@ import re
 import pytest
 
 from guests import Line
-from harness import wait_for
 from iio_device import INVALID, error_of
 from wire_cases import BUS, COMMANDS, SLOW_BUS, WireCases
 

@@ -71,7 +71,8 @@ def test_chart_has_limits_gaps_and_names_as_text(history):
 
 
 @pytest.mark.parametrize("args, status, message", [
-    (["export", "oven"], 2, "no channel 'oven'"), (["stats", "--from", "03/09/2026"], 2, "year first"),
+    (["export", "oven"], 2, "no channel 'oven'"),
+    (["stats", "--from", "03/09/2026"], 2, "year first"),
     (["stats", "--from", "now", "--to", "1h ago"], 2, "span"), (["plot"], 2, "chart"),
     (["chart", "--from", "2100-01-01"], 1, "nothing was recorded"),
     (["list", "--file", __file__], 2, "not a database")])

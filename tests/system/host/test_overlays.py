@@ -30,6 +30,7 @@ def test_each_board_gets_one_serdev_child_and_rs485_mode(tmp_path):
         trees.append(tree)
     subprocess.run([TOP / "tools/check-bindings", *trees], check=True)
 
-    subprocess.run(["fdtput", tree, f"{uart}/modbus/temperature-sensor@1", "reg", "300"], check=True)
+    subprocess.run(["fdtput", tree, f"{uart}/modbus/temperature-sensor@1", "reg", "300"],
+                   check=True)
     result = subprocess.run([TOP / "tools/check-bindings", tree], capture_output=True, text=True)
     assert result.returncode and "300 is greater" in result.stdout

@@ -54,7 +54,8 @@ def test_unchanged_value_is_not_written(rig):
 
 def test_dropped_decimals_are_accepted_and_shown(rig):
     result = rig("is9101").run("set", "cold-junction-fixed=12.213")
-    assert result.stdout == "cold-junction-fixed: 0 degC -> 12.21 degC\n" and "12.21," in result.stderr
+    assert result.stdout == "cold-junction-fixed: 0 degC -> 12.21 degC\n"
+    assert "12.21," in result.stderr
 
 
 def test_integer_registers_have_their_point_and_sign(rig):
@@ -176,7 +177,8 @@ def test_users_names_and_bare_numbers(rig, fieldctl, tmp_path, protocol):
     assert sim.run("get", 291).stdout == "291 = 1.25\n"
     assert "0 to 9 kg" in sim.run("set", "--names", names, "tracking=10", status=2).stderr
     assert "tracking = 1.25 kg" in sim.run("dump", "--names", names).stdout
-    assert "off, gross, average" in fieldctl("params", "--model", "xjc-f600", "--names", names).stdout
+    listing = fieldctl("params", "--model", "xjc-f600", "--names", names)
+    assert "off, gross, average" in listing.stdout
     names.write_text("[parameter shortcut]\nnumber = 531\n")
     assert "names.ini:2: " in sim.run("get", "--names", names, status=2).stderr
 

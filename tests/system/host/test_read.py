@@ -64,7 +64,8 @@ def test_port_is_locked_and_two_stop_bits_are_set(fieldctl, spawn):
               stdout=subprocess.DEVNULL)
         wait_for(lambda: sim.stats()["replies"])
         assert " cstopb" in subprocess.check_output(["stty", "-a", "-F", sim.port], text=True)
-        assert "in use" in fieldctl("read", "--port", sim.port, "--model", "is9101", status=1).stderr
+        assert "in use" in fieldctl("read", "--port", sim.port, "--model", "is9101",
+                                    status=1).stderr
 
 
 def test_watch_draws_trends_and_names_faults_on_a_terminal(spawn):
@@ -110,5 +111,6 @@ def test_every_verb_has_help_with_an_example(fieldctl):
     verbs = re.findall(r"^  (\S+) ", fieldctl("--help").stdout, re.M)
     assert len(verbs) >= 19
     for verb in verbs:
-        assert re.search(rf"Examples?:\n  (sudo )?fieldctl {verb}\b", fieldctl(verb, "--help").stdout)
+        assert re.search(rf"Examples?:\n  (sudo )?fieldctl {verb}\b",
+                         fieldctl(verb, "--help").stdout)
         assert "--help" in fieldctl(verb, "--no-such-option", status=2).stderr

@@ -193,7 +193,7 @@ def test_second_recorder_and_foreign_or_newer_files_are_refused(recorder):
     recorder.says("recording to")
     assert "another recorder" in refusal(1)
     recorder.stop()
-    for statement, message in ("user_version = 2", "format 2"), ("application_id = 7", "other prog"):
+    for statement, message in ("user_version = 2", "format 2"), ("application_id = 7", "other"):
         sqlite3.connect(recorder.file).execute(f"PRAGMA {statement}").connection.close()
         assert message in refusal(2)
 
@@ -232,8 +232,9 @@ def test_check_names_the_line_and_the_cause(recorder, text, line, message):
 
 
 def test_example_configuration_is_good_also_as_windows_saves_it(tmp_path):
-    text = (TOP / "userspace/fieldlogd/fieldlogd.conf").read_text().replace("/var/lib", str(tmp_path))
-    (tmp_path / "conf").write_text(text, encoding="utf-16", newline="\r\n")
+    text = (TOP / "userspace/fieldlogd/fieldlogd.conf").read_text()
+    (tmp_path / "conf").write_text(text.replace("/var/lib", str(tmp_path)), encoding="utf-16",
+                                   newline="\r\n")
     assert b"channels: 2" in subprocess.check_output([BIN / "fieldlogd", "--check", "--config",
                                                       tmp_path / "conf"])
 

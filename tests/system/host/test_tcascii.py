@@ -37,14 +37,16 @@ def test_the_manuals_exchange_byte_for_byte(fieldctl):
 @pytest.mark.parametrize("commands, options", [
     ([], []), ([], ["--no-checksum"]), (["tc-ascii m status no"], []),
     (["tc-ascii m compact yes"], []), (["fault line echo", "fault m noise"], []),
-    (["fault m foreign", "fault m batch", "fault m trailing"], []), (["fault m corrupt count=2"], [])])
+    (["fault m foreign", "fault m batch", "fault m trailing"], []),
+    (["fault m corrupt count=2"], [])])
 def test_values_in_any_form_and_on_a_bad_line(fieldctl, commands, options):
     with indicator(*commands) as sim:
         assert read(fieldctl, sim, *options) == ["1.50", "-1234.56"] + ["1.50"] * 6
 
 
 def test_hex_address(fieldctl):
-    with indicator("tc-ascii m hex-address yes", address=171, settings="hex-address = yes\n") as sim:
+    with indicator("tc-ascii m hex-address yes", address=171,
+                   settings="hex-address = yes\n") as sim:
         assert read(fieldctl, sim)[0] == "1.50"
         assert bytes.fromhex(sim.log()[0]["request"]).startswith(b"#AB01")
 
@@ -77,7 +79,8 @@ def test_version_symbols_inputs_and_outputs(fieldctl):
         def run(*args, **options):
             return fieldctl(args[0], "--bus", sim.bus_file, *args[1:], **options).stdout
 
-        assert run("get", "version", "digital-inputs") == "version = F600 V1.00\ndigital-inputs = 33\n"
+        assert run("get", "version", "digital-inputs") == (
+            "version = F600 V1.00\ndigital-inputs = 33\n")
         assert run("get", "--symbol", 149, "baud") == "filter1 = FLt\nbaud = bAud\n"
         run("set", "digital-output2=on", status=4)
         run("set", "host-digital=on", "host-analog=on", "digital-outputs=0x81",

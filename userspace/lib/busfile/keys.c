@@ -15,9 +15,9 @@ const char *const bus_protocol_names[BUS_PROTOCOLS] = { "modbus", "tc-ascii" };
 #define MODULE(member) MEMBER(struct module, member)
 #define CHANNEL(member) MEMBER(struct channel, member)
 
-#define OURS(name_) .name = name_, .property = "fieldiio," name_
-#define NUMBER(min_, max_) .kind = KEY_NUMBER, .min = min_, .max = max_
-#define CHOICE(words_, count) .kind = KEY_CHOICE, .words = words_, .max = count
+#define OURS(name_) .name = (name_), .property = "fieldiio," name_
+#define NUMBER(min_, max_) .kind = KEY_NUMBER, .min = (min_), .max = (max_)
+#define CHOICE(words_, count) .kind = KEY_CHOICE, .words = (words_), .max = (count)
 
 const struct key bus_keys[] = {
 	{ .name = "port", BUS(port), .kind = KEY_PORT },

@@ -117,7 +117,7 @@ int history_stats(const struct history_query *query, size_t index, struct histor
 		  struct error *err)
 {
 	struct history_cursor cursor;
-	long double sum = 0;
+	double sum = 0;
 	int ret = history_cursor_open(&cursor, query->history, query->channels[index].id,
 				      query->span, err);
 
@@ -132,7 +132,7 @@ int history_stats(const struct history_query *query, size_t index, struct histor
 		stats->max = fmax(stats->max, cursor.value);
 		sum += cursor.value;
 	}
-	stats->mean = stats->samples ? (double)(sum / stats->samples) : NAN;
+	stats->mean = stats->samples ? sum / (double)stats->samples : NAN;
 	history_cursor_close(&cursor);
 	return ret;
 }

@@ -188,7 +188,7 @@ static const char *exception_name(u8 code)
 
 /* clang-format off */
 #define NHR_MODEL(name_) {				\
-	.name = name_,					\
+	.name = (name_),				\
 	.compatible = "hongrun," name_,			\
 	.node_name = "adc",				\
 	.title = "Hongrun signal isolator",		\

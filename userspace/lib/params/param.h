@@ -62,7 +62,7 @@ enum param_flag {
 struct param {
 	char name[PARAM_NAME_SIZE];
 	char symbol[PARAM_NAME_SIZE];
-	unsigned int number;
+	unsigned long number;
 	double min;
 	double max;
 	const char *meaning;

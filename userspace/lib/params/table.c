@@ -74,7 +74,7 @@ static int by_number(const struct param_table *table, const char *text, struct p
 	if (parse_uint(text, 0, UINT16_MAX / profile->register_step, &number, err))
 		return -EINVAL;
 
-	for (size_t i = 0; i < table->count; i++) {
+	for (size_t i = 0; table->params && i < table->count; i++) {
 		if (table->params[i].number == number && table->params[i].format <= PARAM_CHARS) {
 			*param = table->params[i];
 			return 0;

@@ -171,11 +171,13 @@ const char *param_format(const struct param *param, double value, char text[PARA
 	while (!named && next_choice(&choice))
 		named = (double)choice.code == value;
 
-	if (named) {
-		snprintf(text, PARAM_TEXT_SIZE, "%s", choice.name);
-	} else if (param->choices && !(param->flags & PARAM_OPEN)) {
+	if (!named && param->choices && !(param->flags & PARAM_OPEN)) {
 		snprintf(text, PARAM_TEXT_SIZE, "unknown code %g", value);
 		return text;
+	}
+
+	if (named) {
+		snprintf(text, PARAM_TEXT_SIZE, "%s", choice.name);
 	} else {
 		for (int digits = FLT_DIG + 1; digits <= FLT_DECIMAL_DIG; digits++) {
 			snprintf(text, PARAM_TEXT_SIZE, "%.*g", digits, value + 0.0);

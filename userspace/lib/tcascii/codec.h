@@ -89,9 +89,9 @@ enum tcascii_kind {
 struct tcascii_value {
 	enum tcascii_kind kind;
 	s32 digits;
-	u8 decimals;
+	unsigned int decimals;
 	int alarms;
-	u8 channel;
+	unsigned int channel;
 };
 
 /*

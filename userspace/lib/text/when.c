@@ -268,7 +268,7 @@ int parse_time(const char *text, int64_t now_us, int64_t *time_us, struct error 
 	int part;
 
 	if (strlen(text) < sizeof(copy))
-		memcpy(copy, text, strlen(text));
+		memcpy(copy, text, strlen(text) + 1);
 	at = text_trim(copy);
 
 	if (*at == '@' && !parse_double(at + 1, &seconds, err) && seconds >= 0 &&
