@@ -11,6 +11,7 @@ from harness import TOP
 from vmlib.host import make
 
 KERNELS = ("stock", "debug")
+GPIO = "/sys/kernel/config/gpio-sim/test"
 
 
 class Spec(NamedTuple):
@@ -100,3 +101,13 @@ def callers():
     """caller.c's programs, by their number of bits."""
     make("callers")
     return {bits: TOP / f"build/guest/caller{bits}" for bits in (32, 64)}
+
+
+@pytest.fixture
+def level(guest):
+    """Makes a GPIO chip labelled "relays", and tells a line's level."""
+    guest.sh(f"mkdir -p {GPIO}/bank; cd {GPIO}; echo 8 >bank/num_lines; echo relays >bank/label;"
+             "echo 1 >live")
+    chip = guest.read(f"{GPIO}/bank/chip_name")
+    yield lambda line: int(guest.read(f"/sys/bus/gpio/devices/{chip}/sim_gpio{line}/value"))
+    guest.sh(f"echo 0 >{GPIO}/live; rmdir {GPIO}/bank {GPIO}")

@@ -8,7 +8,7 @@ import pytest
 from guests import Line
 from harness import wait_for
 from iio_device import GIVE_UP, INVALID
-from plant import PATIENT, bus, module
+from plant import bus, module
 
 pytestmark = pytest.mark.guest(
     Line(bus(module("oven", "is9101", 1), module("isolator", "nhr-x33", 3),
@@ -82,8 +82,8 @@ def test_attach_needs_privilege_and_a_port_needs_its_group(guest):
     ("tcp", ["--do", "line tcp-crc yes", "--do", "fault line late-crc"]), ("rtu-tcp", [])],
     ids=["out-of-step", "trailing-crc", "rtu-tcp"])
 def test_recorder_on_ethernet_is_an_iio_device_and_reconnects(guest, link, options):
-    file = guest.put("tcp.ini", f"[bus]\nport = {link}://127.0.0.1:1502\nbaud = 115200\n{PATIENT}" +
-                     module("recorder", "fst500-602", 1, num_channels=4))
+    file = guest.put("tcp.ini", f"[bus]\nport = {link}://127.0.0.1:1502\nbaud = 115200\n" +
+                     module("recorder", "fst500-602", 1, num_channels=4, timeout_ms=1000))
 
     def serve(value):
         server = guest.start("fieldsim", f"--{link}", "127.0.0.1:1502", *options, "--do",

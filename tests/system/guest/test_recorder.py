@@ -8,10 +8,7 @@ import signal
 import pytest
 
 from harness import wait_for
-from plant import PLANT, LINES, QUIET
-
-GPIO = "/sys/kernel/config/gpio-sim/alarms"
-ONLY_DEBUG = pytest.mark.guest(*LINES.values(), kernels=("debug",))
+from plant import ONLY_DEBUG, PLANT, QUIET
 
 pytestmark = PLANT
 
@@ -44,16 +41,6 @@ class Recorder:
 
 def runs(values):
     return [value for n, value in enumerate(values) if not n or value != values[n - 1]]
-
-
-@pytest.fixture
-def level(guest):
-    """Makes a GPIO chip labelled "relays", and tells a line's level."""
-    guest.sh(f"mkdir -p {GPIO}/bank; cd {GPIO}; echo 8 >bank/num_lines; echo relays >bank/label;"
-             "echo 1 >live")
-    chip = guest.read(f"{GPIO}/bank/chip_name")
-    yield lambda line: int(guest.read(f"/sys/bus/gpio/devices/{chip}/sim_gpio{line}/value"))
-    guest.sh(f"echo 0 >{GPIO}/live; rmdir {GPIO}/bank {GPIO}")
 
 
 ALARMS = """
