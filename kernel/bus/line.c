@@ -7,6 +7,7 @@
  * The time that a request takes to leave is computed, because asking a UART
  * sleeps in whole jiffies.
  */
+#include <linux/delay.h>
 #include <linux/hrtimer.h>
 #include <linux/sched/signal.h>
 
@@ -17,6 +18,10 @@
 
 /* Waiting for the wire is not load on the machine. */
 #define MODBUS_SLEEP_STATE (TASK_KILLABLE | TASK_NOLOAD)
+
+#define MODBUS_LEAD_MAX_US 250
+#define MODBUS_LEAD_UP_US 2
+#define MODBUS_LEAD_DOWN_US 4
 
 static u32 modbus_chars_us(const struct modbus_controller *ctlr, size_t chars)
 {
@@ -64,6 +69,30 @@ static int modbus_sleep(struct modbus_controller *ctlr, ktime_t until) __must_ho
 	return 0;
 }
 
+/*
+ * One step towards the end of a gap. Waking up takes time, all of which is lost to
+ * the line, so the timer is set early by a lead. Two wake-ups in three take longer
+ * than the lead; after the third, the few microseconds that are left are spun away.
+ */
+static int modbus_approach(struct modbus_controller *ctlr, ktime_t start) __must_hold(&ctlr->lock)
+{
+	ktime_t early = ktime_sub_us(start, ctlr->lead_us);
+	ktime_t now = ktime_get();
+	int ret;
+
+	if (now >= early) {
+		spin_unlock(&ctlr->lock);
+		udelay(max_t(s64, ktime_us_delta(start, now), 1));
+		spin_lock(&ctlr->lock);
+		return ctlr->dead ? -ENODEV : 0;
+	}
+
+	ret = modbus_sleep(ctlr, early);
+	ctlr->lead_us += ktime_get() > start ? MODBUS_LEAD_UP_US : -MODBUS_LEAD_DOWN_US;
+	ctlr->lead_us = clamp(ctlr->lead_us, 0, MODBUS_LEAD_MAX_US);
+	return ret;
+}
+
 /* Others may use the line while this address alone has to settle. */
 static int modbus_take_turn(struct modbus_controller *ctlr, u8 address)
 {
@@ -109,7 +138,7 @@ static int modbus_await_gap(struct modbus_call *call, struct modbus_exchange *ex
 			ctlr->exchange = ex;
 			break;
 		}
-		ret = now > give_up ? -ECOMM : modbus_sleep(ctlr, start);
+		ret = now > give_up ? -ECOMM : modbus_approach(ctlr, start);
 		now = ktime_get();
 	}
 	if (ret == -ECOMM)

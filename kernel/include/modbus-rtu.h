@@ -89,7 +89,7 @@ int modbus_rtu_request_len(const u8 *frame, size_t len);
 
 /* The time that @chars characters of @char_bits bits take, rounded up. */
 u32 modbus_rtu_time_us(u32 baud, u32 char_bits, u32 chars);
-/* 3.5 characters of at least the standard's 11 bits, or 1750 us above 19200 baud. */
+/* 3.5 characters, or 1750 us above 19200 baud. */
 u32 modbus_rtu_gap_us(u32 baud, u32 char_bits);
 
 /* One exchange (rtu-exchange.c) */

@@ -168,7 +168,7 @@ static void gap_follows_the_standard(struct kunit *test)
 {
 	KUNIT_EXPECT_EQ(test, modbus_rtu_gap_us(9600, 11), 4011);
 	KUNIT_EXPECT_EQ(test, modbus_rtu_gap_us(9600, 12), 4375);
-	KUNIT_EXPECT_EQ(test, modbus_rtu_gap_us(19200, 10), 2006);
+	KUNIT_EXPECT_EQ(test, modbus_rtu_gap_us(19200, 10), 1823);
 	KUNIT_EXPECT_EQ(test, modbus_rtu_gap_us(38400, 10), 1750);
 	KUNIT_EXPECT_EQ(test, modbus_rtu_time_us(300, 12, MODBUS_FRAME_MAX), 10240000);
 }

@@ -6,7 +6,6 @@
 #define MODBUS_WRITE_HEADER_LEN 6 /* function, start, count, byte count */
 #define MODBUS_ADDRESSES 0x10000
 
-#define MODBUS_STANDARD_CHAR_BITS 11
 #define MODBUS_FIXED_GAP_BAUD 19200
 #define MODBUS_FIXED_GAP_US 1750
 
@@ -183,9 +182,6 @@ u32 modbus_rtu_gap_us(u32 baud, u32 char_bits)
 	if (baud > MODBUS_FIXED_GAP_BAUD)
 		return MODBUS_FIXED_GAP_US;
 
-	/* A module may time 11 bits a character even on a line that uses 10. */
-	if (char_bits < MODBUS_STANDARD_CHAR_BITS)
-		char_bits = MODBUS_STANDARD_CHAR_BITS;
 	return (modbus_rtu_time_us(baud, char_bits, 7) + 1) / 2;
 }
 EXPORT_SYMBOL_GPL(modbus_rtu_gap_us);

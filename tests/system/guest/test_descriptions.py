@@ -136,7 +136,7 @@ def test_good_modules_work_among_bad_ones_and_with_defaults(guest):
                               for number, label in enumerate(["good", "off", "off-nhr"])}
     assert guest.device("good")["sampling_frequency"] == "10.000000"
     assert [guest.read(f"/sys/bus/modbus/devices/modbus0/{name}")
-            for name in ("baud", "parity", "retries", "gap_us")] == ["19200", "none", "2", "2006"]
+            for name in ("baud", "parity", "retries", "gap_us")] == ["19200", "none", "2", "1823"]
     guest.sim.set("good", 0, 25)
     assert guest.device("good").raw("temp0") == 25000
 
