@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 
 # In a kernel tree before 6.10, $(src) is relative to the source tree.
-ccflags-y += -I$(if $(filter /%,$(src)),,$(srctree)/)$(src)/include
+ccflags-y += -I$(firstword $(wildcard $(src)/include $(srctree)/$(src)/include))
 
 obj-$(CONFIG_MODBUS) += modbus_core.o
 modbus_core-y := bus/core.o bus/controller.o bus/property.o bus/line.o bus/transfer.o \

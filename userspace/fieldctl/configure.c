@@ -35,7 +35,7 @@ int configure_run(int argc, char **argv, const struct verb_option *own, bool cha
 		  int (*work)(struct configure *run, int argc, char **argv, void *context),
 		  void *context)
 {
-	struct configure run = { .password = PASSWORD_NOT_GIVEN };
+	struct configure run = { .changes = changes, .password = PASSWORD_NOT_GIVEN };
 	const char *names = NULL;
 	struct verb_option options[OWN_OPTIONS_MAX + 4] = { OPTION_TEXT("names", &names) };
 	struct verb_option *option = options + 1;
@@ -63,7 +63,8 @@ int configure_open(struct configure *run)
 
 	run->port.master = run->instrument.master;
 	run->port.place.line = run->instrument.bus.line;
-	interrupt_catch();
+	if (run->changes)
+		interrupt_catch();
 	return status;
 }
 

@@ -16,6 +16,7 @@
  * @instrument: the shared options
  * @table: the module's parameters
  * @port: the way to them; its master is NULL until configure_open()
+ * @changes: it unlocks the instrument, so an interrupt must let it lock again
  * @confirm: --confirm
  * @password: --password, or the model's
  */
@@ -23,6 +24,7 @@ struct configure {
 	struct instrument instrument;
 	struct param_table table;
 	struct param_port port;
+	bool changes;
 	bool confirm;
 	unsigned int password;
 };

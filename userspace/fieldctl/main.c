@@ -58,13 +58,26 @@ int fail(int code, const struct error *err)
 	}
 }
 
+/* In alphabetical order; NULL after the last. */
+static const struct verb *verb_after(const char *name)
+{
+	const struct verb *next = NULL;
+
+	for (const struct verb *const *verb = __start_verbs; verb < __stop_verbs; verb++) {
+		if (strcmp((*verb)->name, name) > 0 &&
+		    (!next || strcmp((*verb)->name, next->name) < 0))
+			next = *verb;
+	}
+	return next;
+}
+
 static void list_verbs(FILE *out)
 {
 	fputs("Usage: fieldctl VERB [OPTION]...\n"
 	      "Find, read and configure RS-485 instruments.\n\nVerbs:\n",
 	      out);
-	for (const struct verb *const *verb = __start_verbs; verb < __stop_verbs; verb++)
-		fprintf(out, "  %-12s %s\n", (*verb)->name, (*verb)->summary);
+	for (const struct verb *verb = verb_after(""); verb; verb = verb_after(verb->name))
+		fprintf(out, "  %-12s %s\n", verb->name, verb->summary);
 	fputs("\n'fieldctl VERB --help' gives a verb's options and an example.\n"
 	      "Exit status: 0 done, 1 error, 2 bad usage, 3 no valid answer, 4 refused.\n",
 	      out);

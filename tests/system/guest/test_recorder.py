@@ -46,7 +46,7 @@ def runs(values):
 ALARMS = """
 [source kiln]
 rate = 5
-timeout = 30 s
+timeout = 2 min
 [channel top]
 source = kiln
 input = ch1
@@ -109,7 +109,8 @@ def test_temperature_over_its_limit_drives_a_line_and_is_recorded(guest, level):
 def test_source_that_goes_leaves_a_gap_and_is_picked_up_again(guest):
     driver = "/sys/bus/modbus/drivers/is9101"
     guest.sims[QUIET].set("kiln", 0, 1)
-    recorder = Recorder(guest, "[source kiln]\nrate = 5\n[channel temp0]\nsource = kiln\n")
+    recorder = Recorder(guest, "[source kiln]\nrate = 5\ntimeout = 2 min\n[channel temp0]\n"
+                        "source = kiln\n")
     wait_for(lambda: "1" in recorder.values())
     guest.write(f"{driver}/unbind", f"modbus{QUIET}.1")
     recorder.says("fault alarm raised")
@@ -125,7 +126,7 @@ def test_full_disk_stops_no_alarm_and_recording_resumes(guest):
     sim = guest.sims[QUIET]
     sim.set("kiln", 0, 10)
     guest.sh("mkdir -p /tmp/disk; mount -t tmpfs -o size=2m disk /tmp/disk")
-    recorder = Recorder(guest, "[source kiln]\nrate = 5\ntimeout = 30 s\n[channel temp0]\n"
+    recorder = Recorder(guest, "[source kiln]\nrate = 5\ntimeout = 2 min\n[channel temp0]\n"
                         "source = kiln\nhigh = 50\n", "/tmp/disk")
     wait_for(lambda: "10" in recorder.values())
     guest.run("dd", "if=/dev/zero", "of=/tmp/disk/filler", "bs=4k", status=1)
