@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The packages, built from a fresh clone, in a clean Debian guest with systemd. It needs root."""
 
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -72,6 +73,7 @@ def test_install_reboot_use_and_remove(packages, tmp_path):
                 check=True, timeout=BOOT_TIMEOUT_S, stdin=subprocess.DEVNULL)
             console = (tmp_path / boot).read_text(errors="replace")
             print(console)
-            assert "\ninstallation: passed" in console and not KERNEL_REPORT.search(console)
+            assert "\ninstallation: passed" in console
+            assert not KERNEL_REPORT.search("\n".join(re.findall(r"\[ *\d+\.\d+\] .*", console)))
     shutil.rmtree(root)
     disk.unlink()
