@@ -22,7 +22,7 @@ struct report {
 	FILE *out;
 };
 
-typedef int action_fn(struct report *report, struct error *err);
+typedef int (*action_fn)(struct report *report, struct error *err);
 
 static void put_channel(FILE *out, const char *name, const char *unit)
 {
@@ -169,7 +169,7 @@ static int pick(const struct history_channel *all, int count, const char *name,
 			 "no channel '%s' was recorded; 'fieldctl history list' shows them", name);
 }
 
-static int write_report(struct report *report, const char *output, action_fn *action,
+static int write_report(struct report *report, const char *output, action_fn action,
 			struct error *err)
 {
 	struct atomic_file file;
@@ -231,7 +231,7 @@ static int take_span(struct history_span *span, const char *from, const char *to
 static int history_run(int argc, char **argv)
 {
 	static const char *const names[] = { "list", "export", "stats", "alarms", "chart", NULL };
-	static action_fn *const actions[] = { list, export, stats, alarms, draw };
+	static const action_fn actions[] = { list, export, stats, alarms, draw };
 	const char *path = HISTORY_PATH_DEFAULT, *from = NULL, *to = NULL, *last = NULL,
 		   *output = NULL;
 	struct history history;

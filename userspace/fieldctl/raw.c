@@ -18,7 +18,7 @@ struct raw {
 	bool multiple;
 };
 
-typedef int action_fn(struct raw *raw, int argc, char **argv);
+typedef int (*action_fn)(struct raw *raw, int argc, char **argv);
 
 static bool has_bits(const struct raw *raw)
 {
@@ -265,7 +265,7 @@ static int take_word(const char *option, const char *text, const char *const *wo
 static int raw_act(struct raw *raw, int argc, char **argv)
 {
 	static const char *const names[] = { "read", "write", "send", NULL };
-	static action_fn *const actions[] = { raw_read, raw_write, raw_send };
+	static const action_fn actions[] = { raw_read, raw_write, raw_send };
 	unsigned int action;
 
 	if (raw->instrument.bus.protocol != BUS_MODBUS)

@@ -25,8 +25,8 @@ struct wishes {
 typedef int take_fn(struct scan *scan, char *item, void *context);
 
 /* Hands @take each item of a list with commas, until it returns a status other than EXIT_OK. */
-static int for_each_item(const char *option, const char *list, take_fn *take, struct scan *scan,
-			 void *context)
+static int take_list(const char *option, const char *list, take_fn *take, struct scan *scan,
+		     void *context)
 {
 	char copy[LIST_MAX];
 	char *rest = copy;
@@ -82,7 +82,7 @@ static int take_parity(struct scan *scan, char *item, void *bauds)
 		return EXIT_USAGE;
 
 	line.parity = parity;
-	return for_each_item("--baud", bauds, take_baud, scan, &line);
+	return take_list("--baud", bauds, take_baud, scan, &line);
 }
 
 static int plan_addresses(struct scan *scan, const char *list)
@@ -94,7 +94,7 @@ static int plan_addresses(struct scan *scan, const char *list)
 		list = "1-247";
 	else if (!list)
 		list = bus->hex_address ? "1-255,0" : "1-99,0";
-	return for_each_item("--address", list, take_addresses, scan, seen);
+	return take_list("--address", list, take_addresses, scan, seen);
 }
 
 static int plan_settings(struct scan *scan, const struct wishes *wishes, bool tty)
@@ -111,8 +111,7 @@ static int plan_settings(struct scan *scan, const struct wishes *wishes, bool tt
 	}
 	if (wishes->bauds)
 		bauds = text_same_word(wishes->bauds, "all") ? BAUDS_ALL : wishes->bauds;
-	if (for_each_item("--parity", wishes->parities ?: parities, take_parity, scan,
-			  (void *)bauds))
+	if (take_list("--parity", wishes->parities ?: parities, take_parity, scan, (void *)bauds))
 		return EXIT_USAGE;
 	if (!tty && scan->setting_count > 1)
 		return usage_error("only on a serial port can baud rates and parities be tried");

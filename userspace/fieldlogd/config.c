@@ -16,8 +16,8 @@
 #define TIMEOUT_MIN_US (3 * US_PER_S)
 #define TIMEOUT_PERIODS 3
 
-typedef int read_fn(struct config *config, const struct inifile_section *section,
-		    struct error *err);
+typedef int (*read_fn)(struct config *config, const struct inifile_section *section,
+		       struct error *err);
 
 int config_duration(const struct inifile_section *section, const char *key, int64_t *duration_us,
 		    struct error *err)
@@ -187,8 +187,8 @@ static int read_source(struct config *config, const struct inifile_section *sect
 static int read_sections(struct config *config, struct error *err)
 {
 	static const char *const kinds[] = { "history", "program", "output", "source", "channel" };
-	static read_fn *const readers[] = { read_history, read_program, read_output, read_source,
-					    config_add_channel };
+	static const read_fn readers[] = { read_history, read_program, read_output, read_source,
+					   config_add_channel };
 	const struct inifile *file = &config->file;
 	const int first_named = 2;
 	int ret = inifile_check_unique(file, err);
