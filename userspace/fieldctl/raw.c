@@ -262,10 +262,11 @@ static int take_word(const char *option, const char *text, const char *const *wo
 	return EXIT_OK;
 }
 
+static const char *const names[] = { "read", "write", "send", NULL };
+static const action_fn actions[] = { raw_read, raw_write, raw_send };
+
 static int raw_act(struct raw *raw, int argc, char **argv)
 {
-	static const char *const names[] = { "read", "write", "send", NULL };
-	static const action_fn actions[] = { raw_read, raw_write, raw_send };
 	unsigned int action;
 
 	if (raw->instrument.bus.protocol != BUS_MODBUS)

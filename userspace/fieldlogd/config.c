@@ -183,12 +183,13 @@ static int read_source(struct config *config, const struct inifile_section *sect
 	return 0;
 }
 
+static const char *const kinds[] = { "history", "program", "output", "source", "channel" };
+static const read_fn readers[] = { read_history, read_program, read_output, read_source,
+				   config_add_channel };
+
 /* Channels come last, so that they may name what stands below them. */
 static int read_sections(struct config *config, struct error *err)
 {
-	static const char *const kinds[] = { "history", "program", "output", "source", "channel" };
-	static const read_fn readers[] = { read_history, read_program, read_output, read_source,
-					   config_add_channel };
 	const struct inifile *file = &config->file;
 	const int first_named = 2;
 	int ret = inifile_check_unique(file, err);
