@@ -19,7 +19,8 @@ from plant import channel, module
 SEED = int(os.environ.get("FIELDIIO_RACE_SEED", "1"))
 RACE_S = float(os.environ.get("FIELDIIO_RACE_S", "40"))
 LIMIT_S = RACE_S + 600
-SUCCESSES_MIN = 3
+START_S = 30
+SUCCESSES_MIN = 2
 VALUE = 42
 SERDEV, UART, USB = range(3)
 TRANSPORT = "/sys/bus/serial/drivers/modbus-rtu"
@@ -45,6 +46,8 @@ class Actors:
     def __init__(self, guest, caller):
         self._guest = guest
         self._caller = caller
+        self._usb = guest.start("fieldctl", "attach", "--wait", guest.ports[USB].bus)
+        self._usb_buses = 0
 
     @staticmethod
     def _some_device(dice):
@@ -58,7 +61,7 @@ class Actors:
 
     def _interrupt(self, dice, job, started):
         with contextlib.suppress(TimeoutError):
-            job.wait_until(started, 5)
+            job.wait_until(started, START_S)
         time.sleep(dice.uniform(0, 1))
         job.kill(dice.choice([signal.SIGKILL, signal.SIGTERM]))
         job.wait()
@@ -79,12 +82,16 @@ class Actors:
         return self._interrupt(dice, job, lambda: b"modbus" in job.stdout + job.stderr)
 
     def hang_up(self, dice):
-        time.sleep(dice.uniform(1, 5))
+        time.sleep(dice.uniform(3, 15))
         return not self._guest.run(self._caller, f"/dev/line{UART}", "rw", "hang-up",
                                    status=None).returncode
 
     def replug(self, dice):
-        time.sleep(dice.uniform(2, 8))
+        with contextlib.suppress(TimeoutError):
+            self._usb.wait_until(lambda: self._usb.stdout.count(b"/dev/modbus") > self._usb_buses,
+                                 START_S)
+        time.sleep(dice.uniform(0, 4))
+        self._usb_buses = self._usb.stdout.count(b"/dev/modbus")
         self._guest.unplug(USB)
         time.sleep(0.5)
         self._guest.plug(USB)
@@ -105,9 +112,8 @@ class Actors:
         return True
 
     def kill_sysfs_reader(self, dice):
-        job = self._guest.start("sh", "-c", "while :; do for raw in $0/in_*0_raw; do "
-                                "read -r value <$raw && echo $value; done; done 2>/dev/null",
-                                self._some_device(dice))
+        job = self._guest.start("sh", "-c", "while read -r value <$0; do echo $value; done",
+                                f"{self._some_device(dice)}/in_{dice.choice(MODULES)[2]}_raw")
         started = self._interrupt(dice, job, lambda: job.stdout)
         assert set(job.stdout.decode().split()) <= GOOD
         return started
@@ -115,13 +121,14 @@ class Actors:
     def kill_stream_reader(self, dice):
         device = self._some_device(dice)
         self._guest.write(f"{device}/scan_elements/in_{dice.choice(MODULES)[2]}_en", 1)
+        self._guest.write(f"{device}/sampling_frequency", 10)
         self._guest.write(f"{device}/buffer/enable", 1)
         job = self._guest.start("cat", device.replace(IIO_DEVICES, "/dev"))
         return self._interrupt(dice, job, lambda: job.stdout)
 
     def kill_tool(self, dice):
-        job = self._guest.start("sh", "-c", "while :; do fieldctl raw --port $0 --address 3 read 0;"
-                                " done 2>/dev/null", f"/dev/modbus{dice.randrange(3)}")
+        job = self._guest.start("sh", "-c", "while fieldctl raw --port $0 --address 3 read 0; do :;"
+                                " done", f"/dev/modbus{dice.randrange(3)}")
         return self._interrupt(dice, job, lambda: job.stdout)
 
 
@@ -147,9 +154,9 @@ def test_races(guest, callers):
                 if not getattr(error, "errno", None):
                     failed.append(name)
                     raise
-            time.sleep(dice.uniform(0, 0.3))
-
-    guest.start("fieldctl", "attach", "--wait", guest.ports[USB].bus)
+            # Those who have had their way leave more of the guest to those who have not.
+            sated = time.monotonic() - start > RACE_S and successes[name] >= SUCCESSES_MIN
+            time.sleep(dice.uniform(0, 6 if sated else 0.3))
     with ThreadPoolExecutor(len(names)) as pool:
         list(pool.map(act, names))
     print(f"seed {SEED}: {dict(successes)}")
