@@ -7,7 +7,7 @@ obj-$(CONFIG_MODBUS) += modbus_core.o
 modbus_core-y := bus/core.o bus/controller.o bus/property.o bus/line.o bus/transfer.o \
 		 bus/scheduler.o bus/statistics.o bus/chardev.o \
 		 bus/codec/rtu.o bus/codec/rtu-exchange.o bus/codec/rtu-transact.o \
-		 bus/codec/value.o bus/codec/plan.o
+		 bus/codec/rtu-debt.o bus/codec/value.o bus/codec/plan.o
 
 obj-$(CONFIG_MODBUS_SERDEV) += modbus_serdev.o
 modbus_serdev-y := transport/serdev.o

@@ -99,6 +99,7 @@ struct modbus_module {
  * @turn: held for one exchange. A semaphore, because it serves waiters in order.
  * @hold_until: under @turn: the line is settling until then
  * @settle_until: under @turn: an address may still send a late reply until then
+ * @debts: under @turn: by address, for a reply that is later still
  * @lead_us: under @turn: how early to wake for the end of a gap
  * @wait: woken when an exchange has its verdict, and when the bus goes away
  * @poll_done: woken when a poll's run ends
@@ -129,6 +130,7 @@ struct modbus_controller {
 	struct semaphore turn;
 	ktime_t hold_until;
 	ktime_t settle_until[MODBUS_ADDRESSES];
+	struct modbus_debt debts[MODBUS_ADDRESSES];
 	int lead_us;
 	wait_queue_head_t wait;
 	wait_queue_head_t poll_done;

@@ -94,8 +94,10 @@ static int modbus_approach(struct modbus_controller *ctlr, ktime_t start) __must
 }
 
 /* Others may use the line while this address alone has to settle. */
-static int modbus_take_turn(struct modbus_controller *ctlr, u8 address)
+static int modbus_take_turn(struct modbus_controller *ctlr, const struct modbus_exchange *ex)
 {
+	u8 address = ex->request[0];
+
 	for (;;) {
 		ktime_t settled;
 		int ret;
@@ -103,7 +105,9 @@ static int modbus_take_turn(struct modbus_controller *ctlr, u8 address)
 		if (down_killable(&ctlr->turn))
 			return -EINTR;
 
-		settled = ctlr->settle_until[address];
+		settled =
+			ns_to_ktime(modbus_debt_wait_us(&ctlr->debts[address], ex) * NSEC_PER_USEC);
+		settled = max(settled, ctlr->settle_until[address]);
 		if (settled <= ctlr->hold_until || settled <= ktime_get())
 			return 0;
 		up(&ctlr->turn);
@@ -212,6 +216,7 @@ static int modbus_converse(struct modbus_call *call, struct modbus_exchange *ex)
 		modbus_settle(call, ex->request[0], deadline);
 	if (!ret)
 		ret = modbus_exchange_finish(ex);
+	modbus_debt_note(&ctlr->debts[ex->request[0]], ex, ret, ktime_to_us(call->sent), wait_us);
 	if (ex->done) {
 		/* A pty is faster than its baud rate. */
 		call->sent = min(call->sent, end);
@@ -234,7 +239,7 @@ int modbus_line_exchange(struct modbus_transaction *t, struct modbus_exchange *e
 	struct modbus_call *call = container_of(t, struct modbus_call, transaction);
 	int ret;
 
-	ret = modbus_take_turn(call->ctlr, ex->request[0]);
+	ret = modbus_take_turn(call->ctlr, ex);
 	if (ret)
 		return ret;
 

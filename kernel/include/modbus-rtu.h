@@ -162,6 +162,32 @@ size_t modbus_exchange_dropped(const struct modbus_exchange *ex);
 /* What a finished exchange shows about the line. */
 enum modbus_echo modbus_exchange_echo(const struct modbus_exchange *ex);
 
+/* Replies that may still come (rtu-debt.c). Times are on any one clock. */
+
+#define MODBUS_DEBT_TIMEOUTS 4
+
+/**
+ * struct modbus_debt - what one address may still answer; zero it to start
+ * @until_us: no such reply is expected after this
+ * @reply_max: its length
+ * @request: the read's PDU
+ * @silent: the last time that it was sent, nothing came
+ * @several: other reads are unanswered too
+ */
+struct modbus_debt {
+	u64 until_us;
+	u16 reply_max;
+	u8 request[5];
+	bool silent;
+	bool several;
+};
+
+/* The time before which @ex must not be sent; it may be long past. */
+u64 modbus_debt_wait_us(const struct modbus_debt *debt, const struct modbus_exchange *ex);
+/* Books a finished exchange, whose reply was given @wait_us from @sent_us on. */
+void modbus_debt_note(struct modbus_debt *debt, const struct modbus_exchange *ex, int result,
+		      u64 sent_us, u32 wait_us);
+
 /* One transaction (rtu-transact.c) */
 
 /**
@@ -171,7 +197,7 @@ enum modbus_echo modbus_exchange_echo(const struct modbus_exchange *ex);
  *	quiet, or an error of its own, and neither of those is retried. After
  *	a wait that ended with neither @ex->done nor @ex->damaged, it sends
  *	that module nothing for one more timeout, so that a late reply is not
- *	taken for the next one.
+ *	taken for the next one. It also keeps a struct modbus_debt.
  * @retries: further exchanges after a missing or bad reply
  * @echo: what is known of the line; updated, for the caller to keep
  * @ex: the last exchange, which holds the reply

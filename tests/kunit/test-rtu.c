@@ -173,12 +173,45 @@ static void gap_follows_the_standard(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, modbus_rtu_time_us(300, 12, MODBUS_FRAME_MAX), 10240000);
 }
 
+static u64 wait_before(struct modbus_exchange *ex, const struct modbus_debt *debt, u16 reg,
+		       u16 count)
+{
+	u8 pdu[5];
+
+	modbus_exchange_init(ex, 1, pdu, modbus_pdu_simple(pdu, MODBUS_READ_HOLDING, reg, count),
+			     MODBUS_ECHO_NO);
+	return modbus_debt_wait_us(debt, ex);
+}
+
+static void only_a_read_that_an_owed_reply_fits_must_wait(struct kunit *test)
+{
+	struct modbus_exchange *ex = kunit_kzalloc(test, sizeof(*ex), GFP_KERNEL);
+	struct modbus_debt debt = {};
+
+	KUNIT_ASSERT_NOT_NULL(test, ex);
+	KUNIT_EXPECT_EQ(test, wait_before(ex, &debt, 0, 2), 0);
+	modbus_debt_note(&debt, ex, -ETIMEDOUT, 1000, 100);
+	KUNIT_EXPECT_EQ(test, wait_before(ex, &debt, 4, 2), 1400);
+	KUNIT_EXPECT_EQ(test, wait_before(ex, &debt, 4, 3), 0);
+	KUNIT_EXPECT_EQ(test, wait_before(ex, &debt, 0, 2), 0);
+
+	/* The retry's own reply may be owed; further polls of the same add nothing. */
+	modbus_debt_note(&debt, ex, 0, 1200, 100);
+	modbus_debt_note(&debt, ex, 0, 1300, 100);
+	KUNIT_EXPECT_EQ(test, wait_before(ex, &debt, 4, 2), 1600);
+
+	KUNIT_EXPECT_EQ(test, wait_before(ex, &debt, 4, 3), 0);
+	modbus_debt_note(&debt, ex, -ETIMEDOUT, 1400, 100);
+	KUNIT_EXPECT_EQ(test, wait_before(ex, &debt, 4, 2), 1800);
+}
+
 static struct kunit_case modbus_rtu_cases[] = {
 	KUNIT_CASE(requests_match_the_manuals),
 	KUNIT_CASE_PARAM(requests_are_checked, check_gen_params),
 	KUNIT_CASE_PARAM(reply_is_found_however_cut, line_gen_params),
 	KUNIT_CASE(reply_is_found_after_any_length_of_noise),
 	KUNIT_CASE(gap_follows_the_standard),
+	KUNIT_CASE(only_a_read_that_an_owed_reply_fits_must_wait),
 	{},
 };
 

@@ -1,25 +1,29 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Streams from a line with mixed faults, and checks each value against the request it answers."""
 
+import re
 import struct
+import time
 from collections import Counter
 
 from guests import Line
 from harness import wait_for
-from iio_device import INVALID
+from iio_device import IIO_DEVICES, INVALID
 from plant import bus, channel, module
 
-ADDRESSES = range(1, 5)
+ADDRESSES = range(1, 3)
 # A request each, all of one shape: only the master's care keeps their replies apart.
 REGISTERS = (0, 4, 8)
 TIMEOUT_MS = 100
 LATE_MS = 130
-SEED_COMMANDS = ("option all identify yes",)
+SET_UP = {"sampling_frequency": 1000, "buffer/length": 256, "buffer/watermark": 8,
+          **{f"scan_elements/in_count{n}_en": 1 for n in range(len(REGISTERS))}}
 SCAN = struct.Struct(f"<{len(REGISTERS)}i")
 
 LINE = Line(bus(*(module(f"soak{address}", "generic", address,
                          *(channel(f"r{reg}", reg, format="u32") for reg in REGISTERS),
-                         timeout_ms=TIMEOUT_MS) for address in ADDRESSES)), commands=SEED_COMMANDS)
+                         timeout_ms=TIMEOUT_MS) for address in ADDRESSES)),
+            commands=("option all identify yes",))
 
 
 def check(address, data, log, tally):
@@ -41,11 +45,15 @@ def soak(guest, exchanges):
     logs, jobs, tally = {port: [] for port in guest.sims}, {}, Counter()
     for port, sim in guest.sims.items():
         sim.fault("line", "mixed", LATE_MS, chance=0.2)
-        for address in ADDRESSES:
-            (path,) = guest.glob(f"/sys/bus/modbus/devices/modbus{port}.{address}/iio:device*")
-            guest.write(f"{path}/sampling_frequency", 1000)
-            jobs[port, address] = guest.start("iio_readdev", "-T", 0, "-b", 32,
-                                              path.rpartition("/")[2], "count0", "count1", "count2")
+    for path in guest.glob("/sys/bus/modbus/devices/modbus*.*/iio:device*"):
+        port, address, name = re.search(r"modbus(\d+)\.(\d+)/(.*)", path).groups()
+        for attribute, value in SET_UP.items():
+            guest.write(f"{path}/{attribute}", value)
+        jobs[int(port), int(address)] = guest.start("cat", f"/dev/{name}")
+    # Only once the readers are running, whose start would keep the guest from its lines.
+    time.sleep(len(jobs) / 2)
+    for path in guest.glob(f"{IIO_DEVICES}/iio:device*"):
+        guest.write(f"{path}/buffer/enable", 1)
 
     def collect():
         for port, sim in guest.sims.items():
@@ -60,5 +68,5 @@ def soak(guest, exchanges):
     tally["faults"] = sum(sim.stats()["faults"] for sim in guest.sims.values())
     for (port, address), data in streams.items():
         check(address, data, logs[port], tally)
-    assert tally["good"] > exchanges / 4 and tally["faults"] > exchanges / 7
+    assert tally["good"] > exchanges / 2 and tally["faults"] > exchanges / 7, tally
     return tally

@@ -92,8 +92,11 @@ class WireCases:
         path.sim.set("split", "b", 22)
         path.sim.fault("split", "late", 550, count=1)
         assert path.read("split") == [11, 22]
-        assert [(entry["start"], entry["outcome"]) for entry in path.sim.log()] == [
+        log = path.sim.log()
+        assert [(entry["start"], entry["outcome"]) for entry in log] == [
             (0, "reply"), (0, "reply"), (2, "reply")]
+        # The retry may have had the first try's reply, so its own is given four timeouts.
+        assert log[2]["time_us"] - log[1]["time_us"] > 3 * 400000
 
     def test_timeout_counts_from_the_end_and_allows_for_the_reply(self, path):
         """The request takes 540 ms and the reply 1020 ms, against a timeout of 300 ms."""

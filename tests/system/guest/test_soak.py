@@ -6,6 +6,6 @@ import pytest
 from soak import LINE, soak
 
 
-@pytest.mark.guest(LINE, LINE, kernels=("debug",))
+@pytest.mark.guest(*[LINE] * 4, kernels=("debug",))
 def test_no_wrong_value_under_mixed_faults(guest):
     print(soak(guest, 3000))

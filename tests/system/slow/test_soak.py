@@ -6,7 +6,7 @@ from soak import LINE, soak
 
 
 def test_no_wrong_value_leak_or_warning(capsys):
-    with Guest("debug", [LINE] * 4) as guest:
+    with Guest("debug", [LINE] * 8) as guest:
         tally = soak(guest, 100000)
         guest.check()
         guest.tidy()

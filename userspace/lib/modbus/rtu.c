@@ -9,7 +9,6 @@ struct rtu_call {
 	struct modbus_transaction transaction; /* first, for rtu_exchange() */
 	struct master *master;
 	const struct master_call *call;
-	int64_t unanswered_us; /* when the first request that met silence was sent, or 0 */
 };
 
 static int64_t max64(int64_t a, int64_t b)
@@ -26,7 +25,8 @@ static int rtu_wait_for_quiet(struct rtu_call *rtu, const struct modbus_exchange
 				 target->gap_us);
 	int64_t patience_us = target->timeout_ms * US_PER_MS + quiet_us + ex->delay_us +
 			      link_time_us(master->link, MODBUS_FRAME_MAX);
-	ssize_t ret = clock_sleep_until(master->rtu.settled_us[target->address]);
+	int64_t owed_us = (int64_t)modbus_debt_wait_us(&master->rtu.debts[target->address], ex);
+	ssize_t ret = clock_sleep_until(max64(master->rtu.settled_us[target->address], owed_us));
 
 	if (ret)
 		return error_wait(rtu->call->err, (int)ret);
@@ -98,14 +98,10 @@ static int rtu_exchange(struct modbus_transaction *t, struct modbus_exchange *ex
 	link_trace_flush(master->link);
 	rtu_count(&master->counters, ex, ret);
 
-	if (ex->reply_max && !ex->done && !ex->damaged) {
+	if (ex->reply_max && !ex->done && !ex->damaged)
 		*settled_us = deadline_us + (ret == -EINTR ? 0 : timeout_us);
-		if (ret == -ETIMEDOUT && !rtu->unanswered_us)
-			rtu->unanswered_us = sent_us;
-	} else if (rtu->unanswered_us) {
-		/* If that answered the first try, then this try's answer is as long in coming. */
-		*settled_us = sent_us + (clock_us() - rtu->unanswered_us) + timeout_us;
-	}
+	modbus_debt_note(&master->rtu.debts[ex->request[0]], ex, ret, sent_us,
+			 deadline_us - sent_us);
 	return ret;
 }
 
@@ -134,8 +130,10 @@ void rtu_settle(struct master *master)
 	int64_t until_us = 0;
 	struct error ignored;
 
+	/* The next program cannot know what is owed. */
 	for (size_t i = 0; i < ARRAY_SIZE(master->rtu.settled_us); i++)
-		until_us = max64(until_us, master->rtu.settled_us[i]);
+		until_us = max64(until_us, max64(master->rtu.settled_us[i],
+						 (int64_t)master->rtu.debts[i].until_us));
 
 	/* Reading it shows a late reply in the trace, and takes it off a gateway's hands. */
 	if (until_us > clock_us() && link_alive(master->link) && !clock_sleep_until(until_us))

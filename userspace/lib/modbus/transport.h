@@ -19,6 +19,7 @@ struct master {
 		enum modbus_echo echo;
 		/* Until when each address may still send a reply that we gave up on. */
 		int64_t settled_us[UINT8_MAX + 1];
+		struct modbus_debt debts[UINT8_MAX + 1];
 	} rtu;
 	struct {
 		bool crc;
