@@ -3,12 +3,11 @@
 
 import re
 import struct
-import time
 from collections import Counter
 
 from guests import Line
 from harness import wait_for
-from iio_device import IIO_DEVICES, INVALID
+from iio_device import INVALID
 from plant import bus, channel, module
 
 ADDRESSES = range(1, 3)
@@ -16,7 +15,7 @@ ADDRESSES = range(1, 3)
 REGISTERS = (0, 4, 8)
 TIMEOUT_MS = 100
 LATE_MS = 130
-SET_UP = {"sampling_frequency": 1000, "buffer/length": 256, "buffer/watermark": 8,
+SET_UP = {"sampling_frequency": 1000, "buffer/length": 4096, "buffer/watermark": 8,
           **{f"scan_elements/in_count{n}_en": 1 for n in range(len(REGISTERS))}}
 SCAN = struct.Struct(f"<{len(REGISTERS)}i")
 
@@ -49,11 +48,8 @@ def soak(guest, exchanges):
         port, address, name = re.search(r"modbus(\d+)\.(\d+)/(.*)", path).groups()
         for attribute, value in SET_UP.items():
             guest.write(f"{path}/{attribute}", value)
-        jobs[int(port), int(address)] = guest.start("cat", f"/dev/{name}")
-    # Only once the readers are running, whose start would keep the guest from its lines.
-    time.sleep(len(jobs) / 2)
-    for path in guest.glob(f"{IIO_DEVICES}/iio:device*"):
-        guest.write(f"{path}/buffer/enable", 1)
+        jobs[int(port), int(address)] = guest.start(
+            "sh", "-c", f"echo 1 >{path}/buffer/enable; exec cat /dev/{name}")
 
     def collect():
         for port, sim in guest.sims.items():
