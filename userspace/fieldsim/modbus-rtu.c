@@ -3,6 +3,8 @@
 #include "fieldsim/modbus.h"
 
 #define FRAME_MIN 4
+/* A reserved address: a frame in another module's name would be that module's answer. */
+#define STRANGER 250
 
 /* A function that the codec does not know has no known length: it ends where the CRC holds. */
 static size_t request_len(const u8 *data, size_t len)
@@ -35,7 +37,7 @@ static void answer(struct sim_module *module, struct sim_exchange *exchange)
 
 	if (sim_struck(&exchange->strikes, SIM_FAULT_FOREIGN)) {
 		memcpy(exchange->decoy, reply, len);
-		exchange->decoy[0] = *request % UINT8_MAX + 1;
+		exchange->decoy[0] = STRANGER + (*request == STRANGER);
 		sim_modbus_falsify(exchange->decoy + 1, len - 1);
 		exchange->decoy_len = modbus_crc_append(exchange->decoy, len);
 	}

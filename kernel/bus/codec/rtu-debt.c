@@ -24,7 +24,9 @@ EXPORT_SYMBOL_GPL(modbus_debt_wait_us);
 void modbus_debt_note(struct modbus_debt *debt, const struct modbus_exchange *ex, int result,
 		      u64 sent_us, u32 wait_us)
 {
-	bool silent = result == -ETIMEDOUT || result == -EINTR;
+	/* Bytes that are not a whole damaged reply may be noise, with the reply still to come. */
+	bool silent = result == -ETIMEDOUT || result == -EINTR ||
+		      (result == -EBADMSG && !ex->damaged);
 	bool owed = sent_us < debt->until_us;
 	bool same = modbus_debt_is_for(debt, ex);
 	u64 until_us = sent_us + (u64)MODBUS_DEBT_TIMEOUTS * wait_us;
