@@ -63,6 +63,7 @@ class Session:
         return b"0.24.v0.24  \n"
 
     def print(self):
+        self.server.listings += 1
         devices = "".join(device.xml(n) for n, device in enumerate(self.server.devices))
         return self.sized(
             f'<?xml version="1.0"?><context name="fake" description="fake" >{devices}</context>')
@@ -102,6 +103,7 @@ class FakeIiod:
 
     def __init__(self, *devices):
         self.devices, self.port, self.clock_offset_ns = devices, 0, 0
+        self.listings = 0
         self.up()
         self.uri = f"ip:127.0.0.1:{self.port}"
 

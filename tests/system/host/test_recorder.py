@@ -122,6 +122,7 @@ def test_stalled_and_mute_sources_hold_up_no_other(recorder, iiod):
                        "[channel temp1]\nsource = mute\n")
         recorder.says("fault alarm raised", 2)
         assert len(recorder.values()) > 40 and recorder.runs() == ["20"]
+        assert iiod.listings == 1, "sources on one board share its description"
         recorder.stop()
 
 

@@ -49,6 +49,16 @@ static struct context *find_or_add(const char *uri, bool shared)
 	return context;
 }
 
+/* libiio 0.24 cuts the port off the string that it is given. */
+static struct iio_context *create(const char *uri)
+{
+	char *copy = strdup(uri);
+	struct iio_context *iio = copy ? iio_create_context_from_uri(copy) : NULL;
+
+	free(copy);
+	return iio;
+}
+
 /* With no host, libiio would search the network for one. */
 int context_check_uri(const char *uri, struct error *err)
 {
@@ -75,7 +85,7 @@ int context_get(struct context **out, const char *uri, bool shared, struct error
 
 	pthread_mutex_lock(&context->making);
 	if (!context->iio && !context->error) {
-		context->iio = iio_create_context_from_uri(context->uri);
+		context->iio = create(context->uri);
 		if (context->iio)
 			iio_context_set_timeout(context->iio, CONTEXT_TIMEOUT_MS);
 		else
