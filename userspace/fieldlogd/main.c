@@ -15,6 +15,8 @@
 #include "lib/link/clock.h"
 
 #define EXIT_BAD_USAGE 2
+/* Scans that come closer together than this are judged at one wake-up. */
+#define BATCH_US (20 * US_PER_MS)
 #define TICK_US (200 * US_PER_MS)
 #define TICK_ACCURACY_US (20 * US_PER_MS)
 #define CORRECTION_DIGITS 10
@@ -87,6 +89,7 @@ static int make_loop(struct service *service, sd_event **loop)
 	static const int signals[] = { SIGHUP, SIGINT, SIGTERM };
 	struct monitor *monitor = &service->monitor;
 	int ret = sd_event_new(loop);
+	sd_event_source *scans = NULL;
 	sigset_t set;
 
 	signal(SIGPIPE, SIG_IGN);
@@ -101,8 +104,13 @@ static int make_loop(struct service *service, sd_event **loop)
 
 	monitor->inbox.wake_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 	if (ret >= 0)
-		ret = sd_event_add_io(*loop, NULL, monitor->inbox.wake_fd, EPOLLIN, on_scans,
+		ret = sd_event_add_io(*loop, &scans, monitor->inbox.wake_fd, EPOLLIN, on_scans,
 				      monitor);
+	if (ret >= 0)
+		ret = sd_event_source_set_ratelimit(scans, BATCH_US, 1);
+	if (ret >= 0)
+		ret = sd_event_source_set_floating(scans, true);
+	sd_event_source_unref(scans);
 	if (ret >= 0)
 		ret = sd_event_add_time_relative(*loop, NULL, CLOCK_MONOTONIC, TICK_US,
 						 TICK_ACCURACY_US, on_tick, monitor);
