@@ -158,7 +158,8 @@ def test_slow_bus_survives_the_100_hz_of_iio_readdev(guest, triggers):
     assert {scan[0] for scan in scans} == {77000}
     assert guest.sims[QUIET].stats()["short_gaps"] == 0
     kiln["trigger/current_trigger"] = ""
-    # The trigger stays: IIO's own trigger_drop_group() uses it after freeing it, as KASAN shows.    assert kiln.capture("temp0", count=2)[0][0] == 77000
+    # The trigger stays: IIO's own trigger_drop_group() uses it after freeing it, as KASAN shows.
+    assert kiln.capture("temp0", count=2)[0][0] == 77000
 
 
 def test_all_five_models_stream_at_once(guest, oven):
