@@ -168,10 +168,7 @@ static void put_value(const struct raw *raw, u8 *data, size_t index, u32 bits)
 
 static u8 write_function(const struct raw *raw, unsigned int count)
 {
-	const struct module *module = raw->instrument.module;
-
-	/* Every known model has function 10 hex, and only one has 06. */
-	if (count > 1 || raw->multiple || module->write_multiple || module->model != &model_generic)
+	if (count > 1 || raw->multiple || !master_writes_single(raw->instrument.module))
 		return has_bits(raw) ? MODBUS_WRITE_COILS : MODBUS_WRITE_REGISTERS;
 	return has_bits(raw) ? MODBUS_WRITE_COIL : MODBUS_WRITE_REGISTER;
 }

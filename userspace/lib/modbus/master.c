@@ -177,6 +177,12 @@ struct master_target master_target_of(const struct module *module)
 	};
 }
 
+/* Every known model has function 10 hex, and only one has 06. */
+bool master_writes_single(const struct module *module)
+{
+	return module->model == &model_generic && !module->write_multiple;
+}
+
 bool master_unanswered(int code)
 {
 	return code == -ETIMEDOUT || code == -EBADMSG || code == -EILSEQ || code == -EPROTO ||

@@ -62,6 +62,8 @@ struct master_counters {
 struct master;
 
 struct master_target master_target_of(const struct module *module);
+/* Whether one register or coil of it is written with function 06 or 05. */
+bool master_writes_single(const struct module *module);
 /* An enum port_kind, following links in the file system; or -EINVAL. */
 int master_port_kind(const char *port, struct error *err);
 int master_open(struct master **out, const struct master_config *config, struct error *err);

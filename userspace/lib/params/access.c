@@ -63,9 +63,7 @@ static int modbus_put(const struct param_port *port, const struct param *param, 
 		      struct error *err)
 {
 	struct master_target target = target_of(port);
-	/* Every known model has function 10 hex, and only one has 06. */
-	bool single = port->module->model == &model_generic && !port->module->write_multiple &&
-		      param->format != PARAM_FLOAT;
+	bool single = master_writes_single(port->module) && param->format != PARAM_FLOAT;
 	float real = (float)value;
 	u8 data[4];
 	u32 bits;
