@@ -23,6 +23,7 @@ const struct sim_fault_info sim_fault_info[SIM_FAULT_KINDS] = {
 	[SIM_FAULT_BUSY] = { "busy", 0, 0, true },
 	[SIM_FAULT_EXCEPTION] = { "exception", 4, UINT8_MAX, false },
 	[SIM_FAULT_HOLE] = { "hole", 0, REGISTER_MAX, false },
+	[SIM_FAULT_IGNORE] = { "ignore", 0, REGISTER_MAX, false },
 	[SIM_FAULT_READ_LIMIT] = { "read-limit", 8, REGISTER_MAX, false },
 	[SIM_FAULT_ANSWER_BROADCAST] = { "answer-broadcast", 0, 0, false },
 	[SIM_FAULT_NO_VALUE] = { "no-value", 0x7fc00000, UINT32_MAX, false },

@@ -23,6 +23,23 @@ static bool reads(u8 function)
 	return function >= MODBUS_READ_COILS && function <= MODBUS_READ_INPUT;
 }
 
+static bool writes_one(u8 function)
+{
+	return function == MODBUS_WRITE_COIL || function == MODBUS_WRITE_REGISTER;
+}
+
+/* How many registers or bits a sound request is for. */
+static unsigned int count_of(const u8 *pdu)
+{
+	return writes_one(*pdu) ? 1 : modbus_get16(pdu + 3);
+}
+
+bool sim_modbus_covers(const u8 *pdu, size_t len, unsigned int reg)
+{
+	return len >= FIELDS_LEN && (reads(*pdu) || modbus_function_writes(*pdu)) &&
+	       reg - modbus_get16(pdu + 1) < count_of(pdu);
+}
+
 static enum sim_verdict parse(struct sim_module *module, const u8 *pdu, size_t len,
 			      struct sim_access *access)
 {
@@ -36,13 +53,11 @@ static enum sim_verdict parse(struct sim_module *module, const u8 *pdu, size_t l
 		return SIM_DONE;
 
 	access->start = modbus_get16(pdu + 1);
-	access->count = modbus_get16(pdu + 3);
-	if (*pdu == MODBUS_WRITE_COIL || *pdu == MODBUS_WRITE_REGISTER) {
-		access->count = 1;
+	access->count = count_of(pdu);
+	if (writes_one(*pdu))
 		memcpy(access->data, pdu + 3, 2);
-	} else if (!reads(*pdu)) {
+	else if (!reads(*pdu))
 		memcpy(access->data, pdu + FIELDS_LEN + 1, pdu[FIELDS_LEN]);
-	}
 	return access->count > max * (has_bits(*pdu) ? BITS_PER_REGISTER : 1) ? SIM_BAD_COUNT :
 										SIM_DONE;
 }

@@ -14,5 +14,7 @@ size_t sim_modbus_answer(struct sim_module *module, struct sim_exchange *exchang
 			 size_t len, u8 *reply);
 /* Gives a reply's PDU other values, and keeps its shape. */
 void sim_modbus_falsify(u8 *pdu, size_t len);
+/* Whether the request reads or writes the register, or the bit, @reg. */
+bool sim_modbus_covers(const u8 *pdu, size_t len, unsigned int reg);
 
 #endif

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* What happens to a request at a module, whether it came by the line or by Modbus TCP. */
+#include "fieldsim/modbus.h"
 #include "fieldsim/sim.h"
 
 static void note_outcome(struct sim_request *request, enum sim_outcome outcome)
@@ -21,6 +22,19 @@ static void add_counters(struct sim *sim, struct sim_module *module, struct sim_
 	}
 }
 
+static bool fault_deafens(const struct sim_request *request)
+{
+	const struct sim_strikes *strikes = &request->exchange.strikes;
+
+	if (sim_struck(strikes, SIM_FAULT_TOUCHY) &&
+	    request->quiet_ns < (s64)(strikes->argument[SIM_FAULT_TOUCHY] * SIM_NS_PER_MS))
+		return true;
+	if (sim_struck(strikes, SIM_FAULT_IGNORE) &&
+	    sim_modbus_covers(request->pdu, request->pdu_len, strikes->argument[SIM_FAULT_IGNORE]))
+		return true;
+	return sim_struck(strikes, SIM_FAULT_SILENT);
+}
+
 bool sim_request_heard(struct sim *sim, struct sim_request *request, struct sim_module *module)
 {
 	struct sim_strikes *strikes = &request->exchange.strikes;
@@ -32,11 +46,8 @@ bool sim_request_heard(struct sim *sim, struct sim_request *request, struct sim_
 	sim_faults_draw(&module->faults, ~0U, &sim->random, strikes);
 
 	ignored = request->outcome == SIM_SHORT_GAP || request->outcome == SIM_OVERRUN;
-	if (!ignored &&
-	    (sim_struck(strikes, SIM_FAULT_SILENT) || request->start_ns < module->busy_until_ns ||
-	     request->start_ns < sim->noise_end_ns ||
-	     (sim_struck(strikes, SIM_FAULT_TOUCHY) &&
-	      request->quiet_ns < (s64)(strikes->argument[SIM_FAULT_TOUCHY] * SIM_NS_PER_MS)))) {
+	if (!ignored && (fault_deafens(request) || request->start_ns < module->busy_until_ns ||
+			 request->start_ns < sim->noise_end_ns)) {
 		note_outcome(request, SIM_IGNORED);
 		ignored = true;
 	}

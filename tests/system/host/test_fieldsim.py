@@ -9,7 +9,7 @@ import pytest
 from pymodbus.client import ModbusSerialClient
 from pymodbus.utilities import computeCRC
 
-from harness import BIN, DEADLINE_S
+from harness import BIN, DEADLINE_S, wait_for
 from plant import bus, module
 from simulator import Simulator, SimulatorError
 
@@ -70,6 +70,18 @@ def test_line_is_paced_and_a_request_inside_the_gap_is_ignored():
         wire.sendall(bytes.fromhex(request))
         assert elapsed >= (8 + 3.5 + 35) * 10 / 300
         assert [entry["outcome"] for entry in sim.log()] == ["reply", "short-gap"]
+
+
+@pytest.mark.parametrize("link", ["socket", "tcp"])
+@pytest.mark.parametrize("request_pdu, outcome", [
+    ("03 0028 0002", "exception"), ("03 002b 0001", "reply"), ("06 0029 002a", "exception"),
+    ("03 0029 0002", "ignored"), ("03 002a 0001", "ignored"), ("06 002a 0005", "ignored")])
+def test_ignore_silences_only_the_requests_that_cover_its_register(link, request_pdu, outcome):
+    frame = f"0001 0000 0006 01 {request_pdu}" if link == "tcp" else sealed(f"01 {request_pdu}")
+    with Simulator(one("nhr-x31"), link, ["fault m ignore 0x2a"]) as sim, connect(sim) as wire:
+        wire.sendall(bytes.fromhex(frame))
+        (entry,) = wait_for(sim.log)
+    assert (entry["outcome"], entry["reply"] == "") == (outcome, outcome == "ignored")
 
 
 @pytest.mark.parametrize("link", ["pty", "tcp"])
