@@ -26,6 +26,9 @@ PORTS_MAX = 8
 SYSTEM_PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
 KERNEL_ARGUMENTS = ("console=ttyS0 loglevel=5 panic=-1 8250.nr_uarts=12 no_timer_check "
                     "mitigations=off cryptomgr.notests printk.devkmsg=on")
+# The guest's clock counts a nanosecond for each instruction, and leaps to the next timer whenever
+# the guest idles, also while it waits for the host. What is timed must be wholly in the guest.
+VIRTUAL_TIME = ["-icount", "shift=0,sleep=off", "-rtc", "clock=vm"]
 
 KERNEL_REPORT = re.compile(
     r"WARNING:|BUG:|kernel BUG|Oops|UBSAN:|Kernel panic|general protection fault|Call Trace:|"
@@ -71,7 +74,8 @@ class Machine:
 
     def __init__(self, kernel: str = "stock", ports: Sequence[Port] = (), cpus: int = 1,
                  memory_mb: int = 768, shares: Sequence[Path] = (),
-                 firmware_kind: str | None = None, kernel_arguments: str = "") -> None:
+                 firmware_kind: str | None = None, kernel_arguments: str = "",
+                 virtual_time: bool = False) -> None:
         self.kernel = kernel
         self.ports = ports
         self.firmware = firmware_kind or ("acpi" if kernel == "stock" else "dt")
@@ -85,6 +89,8 @@ class Machine:
             kernel_arguments += " acpi=noirq"
         self._options = ["-smp", str(cpus), "-m", str(memory_mb),
                          "-append", f"{KERNEL_ARGUMENTS} {kernel_arguments}"]
+        if virtual_time:
+            self._options += VIRTUAL_TIME
         self._children: dict[str, subprocess.Popen[bytes]] = {}
         self._console_checked = 0
         self._taints_seen = 0
