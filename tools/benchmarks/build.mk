@@ -5,9 +5,13 @@ $(BUILD)/benchmarks/poll: tools/benchmarks/poll.c
 	@mkdir -p $(@D)
 	$(CC) $(USER_CFLAGS) $(CFLAGS) -o $@ $< -lmodbus
 
+$(BUILD)/benchmarks/spin: tools/benchmarks/spin.c
+	@mkdir -p $(@D)
+	$(CC) $(USER_CFLAGS) $(CFLAGS) -o $@ $<
+
 $(BUILD)/benchmarks/fill-history: tools/benchmarks/fill-history.c $(LIB)
 	@mkdir -p $(@D)
 	$(CC) $(USER_CFLAGS) $(CFLAGS) -o $@ $^ $(USER_LIBS)
 
 .PHONY: benchmark-programs
-benchmark-programs: all $(BUILD)/benchmarks/poll $(BUILD)/benchmarks/fill-history
+benchmark-programs: all $(addprefix $(BUILD)/benchmarks/,poll spin fill-history)

@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The lines that the bus is measured on, and what they can carry."""
+
+import math
+from typing import NamedTuple
+
+TIMEOUT_MS = 100
+CHAR_BITS = 10
+SCAN_REGISTERS = 15
+EXCHANGE_CHARS = 8 + 5 + 2 * SCAN_REGISTERS
+FIXED_GAP_BAUD = 19200
+FIXED_GAP_US = 1750
+
+
+class Line(NamedTuple):
+    """IS9101 modules at the addresses from 1 up."""
+
+    baud: int
+    modules: int = 8
+
+    @property
+    def gap_us(self) -> int:
+        if self.baud > FIXED_GAP_BAUD:
+            return FIXED_GAP_US
+        return math.ceil(3.5e6 * CHAR_BITS / self.baud)
+
+    @property
+    def limit_hz(self) -> float:
+        """Scans a second, if the line carries nothing but both frames and the gap before each."""
+        return 1 / (EXCHANGE_CHARS * CHAR_BITS / self.baud + 2 * self.gap_us / 1e6)
+
+    @property
+    def bus_file(self) -> str:
+        return f"[bus]\nport = {{port}}\nbaud = {self.baud}\ntimeout-ms = {TIMEOUT_MS}\n" + "".join(
+            f"[module m{n}]\nmodel = is9101\naddress = {n}\n" for n in range(1, self.modules + 1))
+
+
+SLOW = Line(19200)
+FAST = Line(115200)
