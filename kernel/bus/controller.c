@@ -101,7 +101,7 @@ struct modbus_controller *modbus_controller_alloc(const struct modbus_transport 
 	struct modbus_controller *ctlr;
 	int ret;
 
-	ctlr = kzalloc(sizeof(*ctlr), GFP_KERNEL);
+	ctlr = kzalloc_obj(*ctlr);
 	if (!ctlr)
 		return ERR_PTR(-ENOMEM);
 

@@ -175,7 +175,7 @@ int modbus_module_add(struct modbus_controller *ctlr, struct fwnode_handle *node
 	struct device *dev;
 	int ret;
 
-	module = kzalloc(sizeof(*module), GFP_KERNEL);
+	module = kzalloc_obj(*module);
 	if (!module)
 		return -ENOMEM;
 

@@ -89,7 +89,7 @@ static void modbus_note_failure(struct modbus_module *module, int error, unsigne
 static struct modbus_call *modbus_call_alloc(struct modbus_controller *ctlr,
 					     struct modbus_module *module)
 {
-	struct modbus_call *call = kzalloc(sizeof(*call), GFP_KERNEL);
+	struct modbus_call *call = kzalloc_obj(*call);
 
 	if (!call)
 		return NULL;

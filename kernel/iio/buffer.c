@@ -29,7 +29,7 @@ static void modbus_iio_push(struct modbus_iio *st)
 
 	/* The user chooses the timestamps' clock. */
 	timestamp = iio_get_time_ns(st->indio_dev) - (ktime_get() - st->scan_time);
-	iio_push_to_buffers_with_timestamp(st->indio_dev, st->scan, timestamp);
+	iio_push_to_buffers_with_ts(st->indio_dev, st->scan, sizeof(st->scan), timestamp);
 	mutex_unlock(&st->lock);
 }
 

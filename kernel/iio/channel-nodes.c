@@ -3,6 +3,7 @@
 #include <linux/gcd.h>
 #include <linux/slab.h>
 
+#include "modbus-compat.h"
 #include "modbus-iio.h"
 
 /* sysfs shows a scale with nine decimals. */
@@ -184,7 +185,7 @@ int devm_modbus_iio_parse_nodes(struct device *dev, unsigned int limit, bool fil
 	unsigned int i;
 	int ret;
 
-	nodes = kcalloc(limit, sizeof(*nodes), GFP_KERNEL);
+	nodes = kzalloc_objs(*nodes, limit);
 	if (!nodes)
 		return -ENOMEM;
 

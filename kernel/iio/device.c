@@ -172,7 +172,7 @@ static void modbus_iio_fill_spec(struct iio_chan_spec *spec,
 	spec->info_mask_shared_by_all = BIT(IIO_CHAN_INFO_SAMP_FREQ);
 	spec->ext_info = channel->ext_info ?: modbus_iio_ext_info;
 	spec->scan_index = channel->output ? -1 : place;
-	spec->scan_type.sign = 's';
+	spec->scan_type.modbus_scan_format = IIO_SCAN_FORMAT_SIGNED_INT;
 	spec->scan_type.realbits = 32;
 	spec->scan_type.storagebits = 32;
 	spec->scan_type.endianness = IIO_CPU;

@@ -7,6 +7,7 @@
 #include <linux/mutex.h>
 #include <linux/spinlock.h>
 
+#include "modbus-compat.h"
 #include "modbus-iio.h"
 
 /**

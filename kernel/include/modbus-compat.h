@@ -3,6 +3,8 @@
 #ifndef MODBUS_COMPAT_H
 #define MODBUS_COMPAT_H
 
+#include <linux/iio/buffer.h>
+#include <linux/slab.h>
 #include <linux/types.h>
 #include <linux/version.h>
 
@@ -41,6 +43,26 @@
 #define modbus_serdev_count_t ssize_t
 #else
 #define modbus_serdev_count_t size_t
+#endif
+
+/* Allocation by type. Stable kernels may gain it, so the version does not tell. */
+#ifndef kzalloc_obj
+#define kzalloc_obj(object) ((typeof(object) *)kzalloc(sizeof(object), GFP_KERNEL))
+#define kzalloc_objs(object, count) ((typeof(object) *)kcalloc(count, sizeof(object), GFP_KERNEL))
+#endif
+
+/* Pushing a scan, with a check of its size */
+#if MODBUS_KERNEL_BEFORE(6, 16)
+#define iio_push_to_buffers_with_ts(indio_dev, scan, size, timestamp) \
+	iio_push_to_buffers_with_timestamp(indio_dev, scan, timestamp)
+#endif
+
+/* The member of struct iio_scan_type that says whether samples are signed */
+#ifdef IIO_SCAN_FORMAT_SIGNED_INT
+#define modbus_scan_format format
+#else
+#define modbus_scan_format sign
+#define IIO_SCAN_FORMAT_SIGNED_INT 's'
 #endif
 
 #endif

@@ -5,6 +5,7 @@
 #include <linux/slab.h>
 #include <linux/string.h>
 
+#include "modbus-compat.h"
 #include "tty-nodes.h"
 
 static_assert(sizeof(struct modbus_record) == 128);
@@ -89,7 +90,7 @@ static int modbus_nodes_add(struct modbus_nodes *nodes, const struct software_no
 			return -EINVAL;
 	}
 
-	properties = kcalloc(i + 1, sizeof(*properties), GFP_KERNEL);
+	properties = kzalloc_objs(*properties, i + 1);
 	if (!properties)
 		return -ENOMEM;
 	while (i--)

@@ -183,7 +183,7 @@ static int modbus_tty_open(struct tty_struct *tty)
 	if (!tty->ops->write)
 		return -EOPNOTSUPP;
 
-	mtty = kzalloc(sizeof(*mtty), GFP_KERNEL);
+	mtty = kzalloc_obj(*mtty);
 	if (!mtty)
 		return -ENOMEM;
 
