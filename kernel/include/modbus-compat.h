@@ -47,14 +47,21 @@
 
 /* Allocation by type. Stable kernels may gain it, so the version does not tell. */
 #ifndef kzalloc_obj
-#define kzalloc_obj(object) ((typeof(object) *)kzalloc(sizeof(object), GFP_KERNEL))
-#define kzalloc_objs(object, count) ((typeof(object) *)kcalloc(count, sizeof(object), GFP_KERNEL))
+#define kzalloc_obj(object) kzalloc(sizeof(object), GFP_KERNEL)
+#define kzalloc_objs(object, count) kcalloc(count, sizeof(object), GFP_KERNEL)
 #endif
 
 /* Pushing a scan, with a check of its size */
 #if MODBUS_KERNEL_BEFORE(6, 16)
-#define iio_push_to_buffers_with_ts(indio_dev, scan, size, timestamp) \
-	iio_push_to_buffers_with_timestamp(indio_dev, scan, timestamp)
+static inline int modbus_push_with_ts(struct iio_dev *indio_dev, void *scan, size_t size,
+				      s64 timestamp)
+{
+	if (size < indio_dev->scan_bytes)
+		return -ENOSPC;
+	return iio_push_to_buffers_with_timestamp(indio_dev, scan, timestamp);
+}
+
+#define iio_push_to_buffers_with_ts modbus_push_with_ts
 #endif
 
 /* The member of struct iio_scan_type that says whether samples are signed */
