@@ -59,6 +59,13 @@ def quoted(path: Path | str) -> str:
 
 
 @functools.cache
+def reconnect_option() -> str:
+    """QEMU 9.2 replaced the option that counts in seconds."""
+    version = re.findall(r"\d+", tool("qemu-system-x86_64", "--version"))[:2]
+    return "reconnect-ms=1000" if tuple(map(int, version)) >= (9, 2) else "reconnect=1"
+
+
+@functools.cache
 def prepare(kernel: str) -> tuple[Path, Path]:
     """Installs and builds what is missing; returns the kernel's and the drivers' directories."""
     tool(TOP / "tools/setup", "demo" if kernel == "stock" else "debug")
@@ -147,7 +154,7 @@ class Machine:
             options += ["-device", "qemu-xhci,addr=4,p2=8"]
         for number, port in enumerate(self.ports):
             line = self._line(number, port)
-            backend = f"socket,path={quoted(line)},reconnect=1" if line else "null"
+            backend = f"socket,path={quoted(line)},{reconnect_option()}" if line else "null"
             device = (json.dumps(self._adapter(number)) if port.kind == "usb" else
                       f"pci-serial,addr={firmware.FIRST_SLOT + number:x},chardev=line{number}")
             options += ["-chardev", f"{backend},id=line{number}", "-device", device]
@@ -163,9 +170,9 @@ class Machine:
         return options
 
     def _tty_names(self) -> list[str]:
-        pci = "/sys/bus/pci/devices/0000:00:{:02x}.0"
-        uart = "tty/ttyS*" if self.kernel == "stock" else "*/*/tty/ttyS*"
-        return [f"line{n} {pci.format(firmware.FIRST_SLOT + n)}/{uart}" if port.kind == "tty" else
+        pci = "/sys/bus/pci/devices/0000:00:{0:02x}.0"
+        uart = f"{pci}/tty/ttyS* {pci}/*/*/tty/ttyS*"  # before Linux 6.5, and since
+        return [f"line{n} {uart.format(firmware.FIRST_SLOT + n)}" if port.kind == "tty" else
                 f"line{n} /sys/bus/usb/devices/*-{n + 1}:1.0/ttyUSB*/tty/ttyUSB*"
                 for n, port in enumerate(self.ports) if port.kind != "serdev"]
 
