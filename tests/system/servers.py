@@ -19,9 +19,13 @@ import sys
 import threading
 import tty
 
+import pymodbus
+
 ADDRESS = 17
 SIZE = 300
 BAUD = 115200
+# Debian 12 has 3.0 and Debian 13 has 3.8, which have few names in common.
+OLD_PYMODBUS = pymodbus.__version__.startswith("3.0.")
 
 
 def initial_tables():
@@ -110,33 +114,62 @@ def null_modem(one, other):
             os.write(other if source == one else one, os.read(source, 4096))
 
 
-def start_pymodbus(link):
-    from pymodbus import datastore, transaction
+def pymodbus_crc(data):
+    """A number whose big-endian bytes end a frame."""
+    if OLD_PYMODBUS:
+        from pymodbus.utilities import computeCRC
+        return computeCRC(data)
+    from pymodbus.framer import FramerRTU
+    return FramerRTU.compute_CRC(data)
+
+
+async def serve_old_pymodbus(context, link, port):
+    from pymodbus import transaction
     from pymodbus.server import async_io
 
-    blocks = {name: datastore.ModbusSequentialDataBlock(0, values)
+    framer = transaction.ModbusSocketFramer if link == "tcp" else transaction.ModbusRtuFramer
+    if link == "rtu":
+        return await async_io.ModbusSerialServer(context, framer, port=port, baudrate=BAUD).start()
+    server = async_io.ModbusTcpServer(context, framer, address=("127.0.0.1", 0))
+    server.task = asyncio.create_task(server.serve_forever())
+    await server.serving
+    return server.server
+
+
+async def serve_new_pymodbus(context, link, port):
+    from pymodbus.server import ModbusSerialServer, ModbusTcpServer
+
+    framer = pymodbus.FramerType.SOCKET if link == "tcp" else pymodbus.FramerType.RTU
+    server = (ModbusSerialServer(context, framer=framer, port=port, baudrate=BAUD) if link == "rtu"
+              else ModbusTcpServer(context, framer=framer, address=("127.0.0.1", 0)))
+    await server.serve_forever(background=True)
+    return server.transport
+
+
+def start_pymodbus(link):
+    from pymodbus import datastore
+
+    # pymodbus looks a request's address up one higher.
+    blocks = {name: datastore.ModbusSequentialDataBlock(1, values)
               for name, values in initial_tables().items()}
     context = datastore.ModbusServerContext(single=False, slaves={
         ADDRESS: datastore.ModbusSlaveContext(co=blocks["coil"], di=blocks["discrete-input"],
-                                              hr=blocks["holding"], ir=blocks["input"],
-                                              zero_mode=True)})
-    framer = transaction.ModbusSocketFramer if link == "tcp" else transaction.ModbusRtuFramer
+                                              hr=blocks["holding"], ir=blocks["input"])})
+    serve = serve_old_pymodbus if OLD_PYMODBUS else serve_new_pymodbus
 
     async def start():
         if link == "rtu":
             (one, its_port), (other, our_port) = open_pty(), open_pty()
             in_background(null_modem, one, other)
-            await async_io.ModbusSerialServer(context, framer, port=its_port, baudrate=BAUD).start()
+            await serve(context, link, its_port)
             return our_port
-        server = async_io.ModbusTcpServer(context, framer, address=("127.0.0.1", 0))
-        server.task = asyncio.create_task(server.serve_forever())
-        await server.serving
-        return f"{link}://127.0.0.1:{server.server.sockets[0].getsockname()[1]}"
+        listener = await serve(context, link, None)
+        return f"{link}://127.0.0.1:{listener.sockets[0].getsockname()[1]}"
 
     loop = asyncio.new_event_loop()
     port = loop.run_until_complete(start())
     in_background(loop.run_forever)
-    return port, lambda name: list(map(int, blocks[name].getValues(0, SIZE)))
+    return port, lambda name: list(map(int, blocks[name].getValues(1, SIZE)))
 
 
 def main(library, link):

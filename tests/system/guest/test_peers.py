@@ -8,10 +8,9 @@ import struct
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from pymodbus.utilities import computeCRC
 
 from plant import BY_HAND, PEER, PLANT
-from servers import Server
+from servers import Server, pymodbus_crc
 
 pytestmark = PLANT
 
@@ -26,7 +25,7 @@ def answer(guest, request, reply):
 
 
 def with_crc(frame):
-    return frame + computeCRC(frame).to_bytes(2, "big")
+    return frame + pymodbus_crc(frame).to_bytes(2, "big")
 
 
 def test_recorders_manual(guest):

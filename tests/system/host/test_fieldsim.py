@@ -7,10 +7,10 @@ import time
 
 import pytest
 from pymodbus.client import ModbusSerialClient
-from pymodbus.utilities import computeCRC
 
 from harness import BIN, DEADLINE_S, wait_for
 from plant import bus, module
+from servers import pymodbus_crc
 from simulator import Simulator, SimulatorError
 
 MANUAL = [f"set m {n} {value}" for n, value in enumerate([100, 20.38, 40, 30.96])]
@@ -34,7 +34,7 @@ def ask(wire, request, size):
 
 
 def sealed(frame):
-    return f"{frame} {computeCRC(bytes.fromhex(frame)):04x}"
+    return f"{frame} {pymodbus_crc(bytes.fromhex(frame)):04x}"
 
 
 def test_recorders_frames_from_its_manual():
@@ -101,7 +101,7 @@ def test_pymodbus_unlocks_writes_and_reads_it():
             assert client.write_registers(35, [1], slave=1).exception_code == 3
             client.write_registers(12, [132], slave=1)
             client.write_registers(35, [1], slave=1)
-            assert client.read_holding_registers(4, 1, slave=1).registers == [65536 - 120]
+            assert client.read_holding_registers(4, count=1, slave=1).registers == [65536 - 120]
 
 
 def test_password_lapses():

@@ -14,9 +14,9 @@ import time
 from xml.etree import ElementTree
 
 import pytest
-from pymodbus.utilities import computeCRC
 
 from harness import BIN, DEADLINE_S
+from servers import pymodbus_crc
 
 START = bytes.fromhex("52 41 75 74 6F 01 87 80")
 STOP = bytes.fromhex("52 41 75 74 6F 00 46 40")
@@ -38,7 +38,7 @@ def turn(mm):
 
 def status(zone_set, length=23):
     body = b"WSimu" + struct.pack(">4BHh4H", zone_set, 0, 6, 0, 9, -5, 601, 1234, 25000, 5500)
-    return body[:length - 2] + struct.pack(">H", computeCRC(body[:length - 2]))
+    return body[:length - 2] + struct.pack(">H", pymodbus_crc(body[:length - 2]))
 
 
 def lines(result):
