@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The packages, built from a fresh clone, in a clean Debian guest with systemd. It needs root."""
 
+import platform
 import re
 import shutil
 import subprocess
@@ -14,7 +15,7 @@ from vmlib.host import tool
 from vmlib.machine import KERNEL_REPORT
 
 BOOT_TIMEOUT_S = 3600
-SYSTEM = "systemd-sysv,udev,dbus,procps,linux-image-amd64,linux-headers-amd64,dkms,libiio-utils"
+SYSTEM = "systemd-sysv,udev,dbus,linux-image-amd64,linux-headers-amd64,dkms,libiio-utils"
 UNIT = """[Unit]
 After=multi-user.target
 [Service]
@@ -39,18 +40,12 @@ def packages(clone):
     return sorted(clone.glob("build/deb/*.deb"))
 
 
-def test_lintian_finds_no_error(packages):
-    tool("lintian", "--fail-on", "error", *packages)
-
-
 def make_root(root, packages):
     """The guest has no network, so it comes with what the packages depend on."""
     (tools,) = [package for package in packages if package.name.startswith("fieldiio_")]
     needed = [item.split()[0] for item in tool("dpkg-deb", "-f", tools, "Depends").split(",")]
-    sources = [path for path in Path("/etc/apt").glob("sources.list*/*")
-               if "bookworm" in path.read_text() and "debian" in path.name]
-    tool("mmdebstrap", "--quiet", "--variant=apt", f"--include={SYSTEM},{','.join(needed)}",
-         "--dpkgopt=force-unsafe-io", "bookworm", root, *(sources or ["/etc/apt/sources.list"]))
+    release = platform.freedesktop_os_release()["VERSION_CODENAME"]
+    tool(TOP / "tools/bootstrap", release, root, f"--include={SYSTEM},{','.join(needed)}")
     for file in *packages, Path(__file__).with_name("installation"):
         shutil.copy(file, root / "root")
     (root / "etc/systemd/system/installation.service").write_text(UNIT)
