@@ -7,6 +7,8 @@
 #define FIXED_GAP_NS (1750 * SIM_NS_PER_US)
 /* Bytes that have waited this long for the rest of their request are junk. */
 #define STALE_NS (2 * SIM_NS_PER_S)
+/* After a pause this long, a master may have given up the request that it had begun. */
+#define BREAK_NS (20 * SIM_NS_PER_MS)
 /* What is sent unasked is queued this far ahead, so that the line stays full. */
 #define LOOKAHEAD_NS SIM_NS_PER_MS
 #define CATCH_UP_NS (2 * SIM_NS_PER_MS)
@@ -143,13 +145,29 @@ static bool try_request(struct sim *sim, struct sim_master *master, size_t offse
 	return false;
 }
 
+/*
+ * Where to look next, when no request starts at @offset. A request that is still arriving is
+ * passed over: a piece of it can have a good CRC, as 03 00 02 00 01 has in 03 03 00 02 00 01 24 28.
+ */
+static size_t next_start(const struct sim_master *master, size_t offset)
+{
+	int len = modbus_rtu_request_len(master->input + offset, master->len - offset);
+	bool arriving = len > (int)(master->len - offset) && len <= MODBUS_FRAME_MAX;
+
+	do
+		offset++;
+	while (arriving && offset < master->len &&
+	       master->arrived_ns[offset] - master->arrived_ns[offset - 1] < BREAK_NS);
+	return offset;
+}
+
 void sim_line_receive(struct sim *sim, struct sim_master *master)
 {
 	u64 now_ns = sim_now_ns();
 	size_t junk = 0;
 
 	for (size_t offset = 0; offset < master->len;)
-		offset = try_request(sim, master, offset) ? 0 : offset + 1;
+		offset = try_request(sim, master, offset) ? 0 : next_start(master, offset);
 
 	while (junk < master->len &&
 	       (master->len - junk > SIM_FRAME_MAX || now_ns - master->arrived_ns[junk] > STALE_NS))
