@@ -24,6 +24,9 @@ WATCH_INTERVAL_S = 0.5
 REPORT_S = 2  # for the kernel to finish a report that it has begun
 PORTS_MAX = 8
 SYSTEM_PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
+# Always emulated: some virtual hosts offer a KVM under which a guest never boots.
+QEMU = ["qemu-system-x86_64", "-nodefaults", "-no-user-config", "-machine", "pc,i8042=off",
+        "-display", "none", "-no-reboot", "-accel", "tcg,tb-size=256"]
 KERNEL_ARGUMENTS = ("console=ttyS0 loglevel=5 panic=-1 8250.nr_uarts=12 no_timer_check "
                     "mitigations=off cryptomgr.notests printk.devkmsg=on")
 # The guest's clock counts a nanosecond for each instruction, and leaps to the next timer whenever
@@ -195,11 +198,8 @@ class Machine:
 
         agent, agent_end = self._connect("agent")
         monitor, monitor_end = self._connect("monitor")
-        # Always emulated: some virtual hosts offer a KVM under which a guest never boots.
         with agent_end, monitor_end:
-            self._start("qemu", "qemu-system-x86_64", "-nodefaults", "-no-user-config",
-                        "-machine", "pc,i8042=off", "-display", "none", "-no-reboot",
-                        "-accel", "tcg,tb-size=256",
+            self._start("qemu", *QEMU,
                         "-kernel", kernel / "vmlinuz", "-initrd", archive, *self._options,
                         "-serial", f"file:{self.directory}/console",
                         "-mon", "monitor,mode=control", "-device", "virtio-serial-pci,addr=3",
