@@ -3,7 +3,7 @@
 VERSION := 0.1.0
 BUILD ?= build
 
-.PHONY: all bench clean deb demo lint slow soak test
+.PHONY: all bench clean deb demo lint slow soak test test-debug
 .DELETE_ON_ERROR:
 all:
 
@@ -14,8 +14,8 @@ include tools/guest/build.mk
 include tests/unit/build.mk
 include tests/fuzz/build.mk
 
-# These install what they need first, so none depends on "all". The debug kernel that lint and
-# test build is kept outside the checkout.
+# These install what they need first, so none depends on "all". The kernels that they build
+# are kept outside the checkout.
 demo:
 	@tools/setup demo
 	@tools/demo
@@ -23,6 +23,10 @@ demo:
 test:
 	@tools/setup test
 	@tools/test
+
+test-debug:
+	@tools/setup test
+	@tools/test debug
 
 bench:
 	@tools/setup bench

@@ -86,7 +86,6 @@ LINES = {
 
 PLANT = pytest.mark.guest(*LINES.values())
 ONLY_DEBUG = pytest.mark.guest(*LINES.values(), kernels=("debug",))
-ONLY_STOCK = pytest.mark.guest(*LINES.values(), kernels=("stock",))
 
 
 def requests_to(sim, address):

@@ -10,7 +10,6 @@ from guests import Guest
 from harness import TOP
 from vmlib.host import make
 
-KERNELS = ("stock", "debug")
 GPIO = "/sys/kernel/config/gpio-sim/test"
 
 
@@ -50,9 +49,13 @@ def pytest_generate_tests(metafunc):
     if "guest" in metafunc.fixturenames:
         mark = metafunc.definition.get_closest_marker("guest", pytest.mark.guest.mark)
         options = dict(mark.kwargs)
-        kernels = options.pop("kernels", KERNELS)
+        sanitised = metafunc.definition.get_closest_marker("sanitised")
+        kernels = options.pop("kernels", ("stock", "debug") if sanitised else ("stock",))
         specs = [Spec(kernel, mark.args, tuple(sorted(options.items()))) for kernel in kernels]
-        metafunc.parametrize("guest", specs, ids=kernels, indirect=True)
+        # A worker takes a file's tests together, and keeps its guest if the next file's is equal.
+        group = pytest.mark.xdist_group(metafunc.definition.path.stem)
+        metafunc.parametrize("guest", [pytest.param(spec, marks=group) for spec in specs],
+                             ids=kernels, indirect=True)
 
 
 @pytest.hookimpl(trylast=True)

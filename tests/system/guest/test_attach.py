@@ -27,6 +27,7 @@ def detach(guest, job):
     assert not guest.glob("/dev/modbus* /dev/iio:*")
 
 
+@pytest.mark.sanitised
 def test_scan_attach_stream_configure_unplug_and_replug(guest):
     assert "0403:6001" in guest.run("fieldctl", "ports").stdout
     found = guest.run("fieldctl", "scan", "--port", "/dev/ttyUSB0", "--baud", 19200, "--parity",

@@ -5,6 +5,8 @@ import re
 import signal
 import time
 
+import pytest
+
 from harness import wait_for
 from iio_device import INVALID, error_of
 from plant import ALL_MODELS, PLANT, QUIET, SPARE, VARIANTS
@@ -14,6 +16,7 @@ pytestmark = PLANT
 BUSES = "/sys/bus/modbus/devices"
 
 
+@pytest.mark.sanitised
 def test_modules_hang_below_a_serdev_uart(guest):
     assert re.search(r"/serial0/serial0-0/modbus0/modbus0\.9/iio:device\d+$",
                      guest.sh(f"readlink -f {guest.device('oven').path}").strip())
@@ -21,6 +24,7 @@ def test_modules_hang_below_a_serdev_uart(guest):
     assert guest.glob(f"/sys/bus/serial/devices/serial0-0/{firmware}")
 
 
+@pytest.mark.sanitised
 def test_settings_come_from_properties(guest):
     settings = {"baud": "9600", "parity": "even", "timeout_ms": "3000", "retries": "3",
                 "gap_us": "20000"}
@@ -84,6 +88,7 @@ def test_retries_are_as_described(guest):
     wait_for(lambda: flaky["status"] == "ok")
 
 
+@pytest.mark.sanitised
 def test_silent_module_gives_invalid_scans_and_returns(guest):
     sim, flaky = guest.sims[QUIET], guest.device("flaky")
     sim.set("flaky", "all", 40)
@@ -106,6 +111,7 @@ def test_silent_module_gives_invalid_scans_and_returns(guest):
         "offline: no reply", "online again"]
 
 
+@pytest.mark.sanitised
 def test_four_buses_at_once_keep_their_values_apart(guest):
     """Each has a module at address 1."""
     guest.sim.set("dryer", 0, 1)

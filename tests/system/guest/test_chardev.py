@@ -9,7 +9,7 @@ import pytest
 from harness import wait_for
 from plant import PLANT, QUIET, SPARE
 
-pytestmark = PLANT
+pytestmark = [PLANT, pytest.mark.sanitised]
 
 DEVICE = f"/dev/modbus{QUIET}"
 TRANSFER = struct.Struct("<IBBHH6s256s256s")

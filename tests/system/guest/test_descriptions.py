@@ -99,13 +99,13 @@ MODULES = [
     ("M201", {"compatible": "someone,else", "reg": 201, "label": "bad201"}, []),
 ]
 
-pytestmark = pytest.mark.guest(
+pytestmark = [pytest.mark.sanitised, pytest.mark.guest(
     described(0, {",timeout-ms": 3000}, MODULES,
               bus=bus(module("good", "is9101", 1), module("off", "is9101", 2),
                       module("off-nhr", "nhr-x33", 3), settings=""),
               commands=("power off off", "power off-nhr off")),
     *(described(port, {name: value}, MODULES[:1])
-      for port, (name, value) in enumerate(BAD_BUSES, 1)))
+      for port, (name, value) in enumerate(BAD_BUSES, 1)))]
 
 
 def unreported(guest, expected):

@@ -5,7 +5,9 @@ import re
 
 import pytest
 
-from plant import ONLY_DEBUG, ONLY_STOCK, QUIET, SPARE
+from plant import ONLY_DEBUG, PLANT, QUIET, SPARE
+
+pytestmark = PLANT
 
 TRACING = "/sys/kernel/tracing"
 
@@ -25,19 +27,16 @@ def test_gpio_is_high_for_the_request_alone(guest, level):
     assert levels == ["0", "1", "0"] and level(3) == 0
 
 
-@ONLY_STOCK
 @pytest.mark.parametrize("options", [("--direction", "rts"), ("--direction", "rts-low"),
                                      ("--stop-bits", 2, "--parity", "even")], ids=str)
 def test_uart_takes_the_line_options(guest, options):
     assert read(guest, *options).stdout.count("7.000") == 6
 
 
-@ONLY_STOCK
 def test_uart_without_an_rs485_mode_is_said_to_have_none(guest):
     assert "no RS-485 mode" in read(guest, "--direction", "kernel", status=1).stderr
 
 
-@ONLY_STOCK
 def test_verbs_through_the_kernels_bus(guest):
     def run(verb, *args):
         return guest.run("fieldctl", verb, "--port", "/dev/modbus0", *args).stdout

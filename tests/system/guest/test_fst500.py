@@ -17,6 +17,7 @@ def recorder(guest):
     return guest.device("recorder").uncached()
 
 
+@pytest.mark.sanitised
 def test_all_64_channels_in_two_requests(guest, recorder):
     (scan,) = recorder.capture(*(f"temp{n}" for n in range(64)), count=1, rate=0.01)
     assert scan[:64] == tuple(1000 * n + 250 for n in range(64))
@@ -42,6 +43,7 @@ def test_no_value_spoils_its_channel_alone(guest, recorder):
     assert recorder.raw("temp62") == 62250
 
 
+@pytest.mark.sanitised
 def test_channel_nodes_give_labels_and_types(guest):
     sim, panel = guest.sims[VARIANTS], guest.device("panel").uncached()
     for channel, value in (1, 21.5), (4, 4.75), (5, 12.5):

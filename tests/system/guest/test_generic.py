@@ -23,6 +23,7 @@ def formats(guest, sim):
     return guest.device("formats").uncached()
 
 
+@pytest.mark.sanitised
 def test_formats_and_tables(sim, formats):
     for label, bits, sample in [
             ("u16", 0xffff, 65535), ("s16", 0x8000, -32768), ("u32", 0x7fffffff, 2 ** 31 - 1),
@@ -45,6 +46,7 @@ def test_marker_or_misfit_is_invalid_and_never_wrapped(sim, formats, label, bits
     assert formats.capture("count0", channel, count=1)[0][:2] == (1, INVALID)
 
 
+@pytest.mark.sanitised
 def test_type_scale_and_offset(guest, sim, formats):
     sim.set("formats", "shifted", 615)
     assert formats.value("temp7") == 21500
@@ -67,6 +69,7 @@ def test_exception_spoils_only_its_request(sim, formats):
     assert (formats.raw("count0"), formats.raw("count9")) == (1, 1)
 
 
+@pytest.mark.sanitised
 def test_word_orders_within_a_maximum_that_would_split_a_value(guest, sim):
     sim.set("orders", "all", 0x01020304)
     (scan,) = guest.device("orders").capture(*(f"count{n}" for n in range(4)), count=1, rate=0.01)
@@ -84,6 +87,7 @@ def test_word_orders_within_a_maximum_that_would_split_a_value(guest, sim):
     ("multiple", 0, 65535, "10 0000 0001 02 ffff"),
     ("multiple", 1, 1, "0f 0007 0001 01 01"),
 ])
+@pytest.mark.sanitised
 def test_output_is_written_and_read_back(guest, sim, label, channel, sample, request_pdu):
     device = guest.device(label)
     device[f"out_count{channel}_raw"] = sample

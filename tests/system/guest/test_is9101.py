@@ -15,6 +15,7 @@ def oven(guest):
     return guest.device("oven").uncached()
 
 
+@pytest.mark.sanitised
 def test_six_temperatures_in_millidegrees(guest, oven):
     for channel, degrees in enumerate([21.5, -200, 650, 0, -0.1, 123.4]):
         guest.sim.set("oven", channel, degrees)

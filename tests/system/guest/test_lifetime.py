@@ -7,7 +7,7 @@ from harness import wait_for
 from iio_device import GIVE_UP, INVALID
 from plant import PLANT, QUIET
 
-pytestmark = PLANT
+pytestmark = [PLANT, pytest.mark.sanitised]
 
 MODEL = "/sys/bus/modbus/drivers/is9101"
 TRANSPORT = "/sys/bus/serial/drivers/modbus-rtu"

@@ -45,6 +45,7 @@ def test_channels_and_names(guest, nhr):
                                      "alarm2", "voltage1", "voltage2", "current1", "current2"]
 
 
+@pytest.mark.sanitised
 def test_4_to_20_ma_has_the_sheets_scale_and_offset(nhr):
     assert (nhr.raw("current0"), nhr["in_current0_offset"], nhr["in_current0_scale"]) == (
         500, "250", "0.016000000")
@@ -80,6 +81,7 @@ def test_front_panel_change_is_followed_without_a_read(guest, nhr):
     assert nhr["in_count0_scale"] == "1"
 
 
+@pytest.mark.sanitised
 def test_stream_marks_a_change_of_scale(guest, nhr):
     stream = nhr.stream("count0", "count1")
     stream.take(2)

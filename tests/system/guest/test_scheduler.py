@@ -18,7 +18,7 @@ LABELS = [f"m{n}" for n in range(1, 9)]
 pytestmark = pytest.mark.guest(
     Line(bus(*(module(label, "is9101", n, timeout_ms=300) for n, label in enumerate(LABELS, 1)),
              settings="baud = 9600\n"), commands=("set all all 20",)),
-    Line(bus(*(module(f"n{n}", "is9101", n) for n in range(1, 248)))), kernels=("stock",))
+    Line(bus(*(module(f"n{n}", "is9101", n) for n in range(1, 248)))))
 
 
 @pytest.fixture

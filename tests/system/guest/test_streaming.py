@@ -11,7 +11,7 @@ import pytest
 
 from harness import TOP, wait_for
 from iio_device import IIO_DEVICES, INVALID, error_of
-from plant import PLANT, QUIET
+from plant import ALL_MODELS, LINES, PLANT, QUIET
 from vmlib.host import tool
 
 pytestmark = PLANT
@@ -59,6 +59,8 @@ def periods_ms(scans):
     return [(later[-1] - earlier[-1]) / 1e6 for earlier, later in zip(scans, scans[1:])]
 
 
+# iio_info reads every attribute, and would sit out the timeouts of the lines that nobody serves.
+@pytest.mark.guest(LINES[ALL_MODELS])
 def test_iio_info_lists_devices_and_values(guest, oven):
     guest.sim.sensor("oven", 3, "open-lead-c")
     devices = guest.run("iio_info").stdout.split("\tiio:device")
@@ -132,6 +134,7 @@ def test_fault_is_invalid_in_a_stream_and_sysfs_still_works(guest, oven):
     stream.wait_for(lambda scan: scan[:2] == SAMPLES[:2])
 
 
+@pytest.mark.sanitised
 def test_each_firing_of_a_trigger_gives_one_scan(guest, oven, triggers):
     guest.write(f"{IIO_DEVICES}/iio_sysfs_trigger/add_trigger", 0)
     (fire,) = guest.glob(f"{IIO_DEVICES}/trigger*/trigger_now")
@@ -149,6 +152,7 @@ def test_each_firing_of_a_trigger_gives_one_scan(guest, oven, triggers):
     guest.write(f"{IIO_DEVICES}/iio_sysfs_trigger/remove_trigger", 0)
 
 
+@pytest.mark.sanitised
 def test_slow_bus_survives_the_100_hz_of_iio_readdev(guest, triggers):
     timer = "/sys/kernel/config/iio/triggers/hrtimer/tick"
     guest.sims[QUIET].set("kiln", 0, 77)
@@ -162,6 +166,7 @@ def test_slow_bus_survives_the_100_hz_of_iio_readdev(guest, triggers):
     assert kiln.capture("temp0", count=2)[0][0] == 77000
 
 
+@pytest.mark.sanitised
 def test_all_five_models_stream_at_once(guest, oven):
     sim = guest.sim
     sim.set_param("isolator", 35, 1)

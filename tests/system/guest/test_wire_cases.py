@@ -53,6 +53,7 @@ class TestKernelPath(WireCases):
     pass
 
 
+@pytest.mark.sanitised
 def test_babble_is_logged_once_and_scans_keep_coming(guest):
     stream = guest.device("quick").stream("temp0")
     stream.take(2)

@@ -36,6 +36,7 @@ def press(guest):
     fresh(guest, guest.sims[VARIANTS], "press")
 
 
+@pytest.mark.sanitised
 def test_eight_channels_with_peaks_and_valleys(guest, scale):
     assert len(scale.attributes("in_count*_label")) == 24
     assert [scale[f"in_count{n}_label"] for n in (2, 10, 18)] == ["gross3", "peak3", "valley3"]
@@ -44,6 +45,7 @@ def test_eight_channels_with_peaks_and_valleys(guest, scale):
     assert [scale.value(f"count{n}") for n in (2, 10, 18)] == pytest.approx([60, 180.5, -20])
 
 
+@pytest.mark.sanitised
 def test_sixteen_channels_without_a_peak_register(guest, press):
     guest.sims[VARIANTS].set("press", 15, 1234.5)
     assert len(press.attributes("in_count*_label")) == 16
@@ -55,6 +57,7 @@ def test_overload_is_no_reading(guest, scale):
     assert scale.fault("count0") == ("infinite", "ENODATA")
 
 
+@pytest.mark.sanitised
 def test_zero_sends_the_manuals_frames(guest, press):
     def writes():
         return [frame for frame in frames(guest.sims[VARIANTS]) if frame[1] == 0x10]
