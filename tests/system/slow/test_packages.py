@@ -46,7 +46,8 @@ def test_dkms_skips_a_kernel_without_iio_and_builds_for_one_with_it(target):
     """Debian's cloud kernel has no IIO. It is there before the package, and is installed after."""
     cloud = "linux-image-cloud-amd64", "linux-headers-cloud-amd64"
     # Nothing boots here, so no initramfs is made.
-    target.sh("dpkg-divert /usr/sbin/update-initramfs; ln -s /bin/true /usr/sbin/update-initramfs")
+    target.sh("dpkg-divert --no-rename /usr/sbin/update-initramfs;"
+              "ln -s /bin/true /usr/sbin/update-initramfs")
     target.install(*cloud)
     (config,) = target.root.glob("boot/config-*")
     assert "# CONFIG_IIO is not set" in config.read_text()
@@ -59,3 +60,5 @@ def test_dkms_skips_a_kernel_without_iio_and_builds_for_one_with_it(target):
     target.install("linux-headers-amd64")
     (status,) = target.sh("dkms status").splitlines()
     assert status.endswith(": installed") and "cloud" not in status
+    # DKMS reads its configuration in another way once the drivers are built for some kernel.
+    target.sh(f"/etc/kernel/postinst.d/dkms {release}")
