@@ -145,19 +145,28 @@ static bool try_request(struct sim *sim, struct sim_master *master, size_t offse
 	return false;
 }
 
+static int length_at(const struct sim_master *master, size_t offset)
+{
+	return modbus_rtu_request_len(master->input + offset, master->len - offset);
+}
+
 /*
  * Where to look next, when no request starts at @offset. A request that is still arriving is
  * passed over: a piece of it can have a good CRC, as 03 00 02 00 01 has in 03 03 00 02 00 01 24 28.
+ * Only a known function after a pause is taken for a new start.
  */
 static size_t next_start(const struct sim_master *master, size_t offset)
 {
-	int len = modbus_rtu_request_len(master->input + offset, master->len - offset);
-	bool arriving = len > (int)(master->len - offset) && len <= MODBUS_FRAME_MAX;
+	int len = length_at(master, offset);
 
-	do
-		offset++;
-	while (arriving && offset < master->len &&
-	       master->arrived_ns[offset] - master->arrived_ns[offset - 1] < BREAK_NS);
+	if (len < 0 || len > MODBUS_FRAME_MAX || (len && (size_t)len <= master->len - offset))
+		return offset + 1;
+
+	while (++offset < master->len) {
+		if (master->arrived_ns[offset] - master->arrived_ns[offset - 1] >= BREAK_NS &&
+		    length_at(master, offset) >= 0)
+			break;
+	}
 	return offset;
 }
 

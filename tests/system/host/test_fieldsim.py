@@ -61,18 +61,20 @@ def test_each_instruments_limits_and_exception_codes(model, request_pdu, code):
             f"01 {int(request_pdu[:2], 16) | 0x80:02X} {code:02X}")
 
 
-@pytest.mark.parametrize("frame, cut, reply", [
-    ("03 03 0002 0001", 6, "03 03 02 33 33"),
-    (f"03 10 000e 0004 08 {sealed('03 03 0003 0001')}", 15, "03 90 03")], ids=["read", "write"])
-def test_part_of_a_request_is_no_request(frame, cut, reply):
-    """The bytes before the cut end in a frame whose CRC holds, the read's by chance."""
+@pytest.mark.parametrize("frame, cuts, reply", [
+    ("03 03 0002 0001", [6], "03 03 02 33 33"), ("03 03 0002 0001", [1, 6], "03 03 02 33 33"),
+    ("03 10 00b0 0004 08 0000 0000 0000 0000", [6], "03 90 02"),
+    (f"03 10 000e 0004 08 {sealed('03 03 0003 0001')}", [15], "03 90 03")],
+    ids=["read", "read-after-a-pause", "write-header", "write-data"])
+def test_part_of_a_request_is_no_request(frame, cuts, reply):
+    """The bytes before the last cut end in a frame whose CRC holds, mostly by chance."""
     request = bytes.fromhex(sealed(frame))
     with Simulator(bus(module("m", "nhr-x33", 3)), "socket") as sim, connect(sim) as wire:
-        wire.sendall(request[:cut])
-        # The simulator attends to its line before its control socket.
-        sim.stats()
-        assert sim.stats()["requests"] == 0
-        assert ask(wire, request[cut:].hex(), len(reply.split())) == reply
+        for start, end in zip([0, *cuts], cuts):
+            wire.sendall(request[start:end])
+            time.sleep(0.05)
+            assert sim.stats()["requests"] == 0
+        assert ask(wire, request[cuts[-1]:].hex(), len(reply.split())) == reply
 
 
 def test_line_is_paced_and_a_request_inside_the_gap_is_ignored():
