@@ -78,6 +78,7 @@ def test_attach_needs_privilege_and_a_port_needs_its_group(guest):
                                   status=1).stderr
 
 
+@pytest.mark.sanitised
 @pytest.mark.parametrize("link, options", [
     ("tcp", ["--do", "fault line stale-id"]),
     ("tcp", ["--do", "line tcp-crc yes", "--do", "fault line late-crc"]), ("rtu-tcp", [])],

@@ -106,6 +106,7 @@ def test_temperature_over_its_limit_drives_a_line_and_is_recorded(guest, level):
         ["top", "degC", "fault", "raised", "", ""]]
 
 
+@pytest.mark.sanitised
 def test_source_that_goes_leaves_a_gap_and_is_picked_up_again(guest):
     driver = "/sys/bus/modbus/drivers/is9101"
     guest.sims[QUIET].set("kiln", 0, 1)
