@@ -14,7 +14,7 @@ import masters
 from harness import BIN, TOP, wait_for
 from inside import BUSES, attached, keep_in_memory, running, simulated
 from lines import FAST, SCAN_REGISTERS, SLOW, TIMEOUT_MS, Line
-from masters import Run, Scan, rate_hz
+from masters import Run, Scan, even_rate_hz, rate_hz
 from targets import Targets
 
 SPIN = TOP / "build/benchmarks/spin"
@@ -91,7 +91,10 @@ def steady(master: Master, line: Line) -> Steady:
         before = account()
         run.watch(STEADY_SCANS / line.limit_hz, settle_s=0)
         after = account()
-    rate = rate_hz(run.watched())
+        replies_sent = sim.stats()["replies"]
+    if sum(scan.time_s < run.end_s for scan in run.scans) > replies_sent:
+        raise OSError("more scans were delivered than the simulator sent")
+    rate = even_rate_hz(run, range(line.modules))
     replies = rate * (run.end_s - run.start_s)
     return Steady(rate / line.limit_hz,
                   *(1e6 * (new - old) / replies for old, new in zip(before, after)))
@@ -204,7 +207,7 @@ def buses() -> None:
         four = [stack.enter_context(our_bus(FAST.bus_file))[1] for _ in range(4)]
         with masters.ours(*four) as run:
             run.watch(STEADY_SCANS / FAST.limit_hz)
-    slowest = min(rate_hz([scan for scan in run.watched() if scan.module // FAST.modules == bus])
+    slowest = min(even_rate_hz(run, range(bus * FAST.modules, (bus + 1) * FAST.modules))
                   for bus in range(len(four)))
     targets.show("Slowest of four buses: share of the limit", f"{slowest / FAST.limit_hz:.2%}")
 

@@ -3,6 +3,7 @@
 
 import struct
 import time
+from collections import Counter
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Iterator, NamedTuple
@@ -14,6 +15,7 @@ from lines import TIMEOUT_MS, Line
 POLL = TOP / "build/benchmarks/poll"
 ARRIVAL = struct.Struct("qq")
 FLAT_OUT_HZ = 1000
+UNEVEN_SCANS_MAX = 2
 
 
 class Scan(NamedTuple):
@@ -45,6 +47,16 @@ class Run:
 def rate_hz(scans: list[Scan]) -> float:
     """From the first scan to the last, which is exact if they come evenly."""
     return (len(scans) - 1) / (scans[-1].time_s - scans[0].time_s)
+
+
+def even_rate_hz(run: Run, modules: range) -> float:
+    """As rate_hz(), but fails unless these modules took turns for all the time watched."""
+    scans = [scan for scan in run.watched() if scan.module in modules]
+    counts = Counter(scan.module for scan in scans)
+    share = rate_hz(scans) * (run.end_s - run.start_s) / len(modules)
+    if any(abs(counts[module] - share) > UNEVEN_SCANS_MAX for module in modules):
+        raise OSError(f"each module should have had {share:.0f} scans, not {dict(counts)}")
+    return rate_hz(scans)
 
 
 @contextmanager
