@@ -118,6 +118,9 @@ int command_fault(struct command *command)
 		if (parse_fault_word(command->argv[i], &sim_fault_info[kind], &fault, command->err))
 			return -EINVAL;
 	}
+	if (kind == SIM_FAULT_STALL && !clear && (command->module || command->argc > 1))
+		return error_set(command->err, -EINVAL,
+				 "a stall is for the whole line, and lasts until it is cleared");
 	faults->kind[kind] = fault;
 	return 0;
 }

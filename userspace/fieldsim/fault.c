@@ -30,6 +30,7 @@ const struct sim_fault_info sim_fault_info[SIM_FAULT_KINDS] = {
 	[SIM_FAULT_WORD_ORDER] = { "word-order", 1, 3, false },
 	[SIM_FAULT_STALE_ID] = { "stale-id", 0, 0, false },
 	[SIM_FAULT_LATE_CRC] = { "late-crc", 16, DELAY_MAX_MS, false },
+	[SIM_FAULT_STALL] = { "stall", 0, 0, false },
 	[SIM_FAULT_MIXED] = { "mixed", 300, DELAY_MAX_MS, false },
 };
 

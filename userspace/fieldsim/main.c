@@ -75,6 +75,7 @@ static void serve(struct sim *sim, int signals, int control)
 		clients[i].fd = -1;
 
 	while (!fds[WAIT_SIGNALS].revents) {
+		bool stalled = sim_stall(sim);
 		u64 unasked_ns = sim_line_unasked(sim);
 		u64 due_ns = sim_wire_deliver(sim);
 
@@ -84,13 +85,15 @@ static void serve(struct sim *sim, int signals, int control)
 		fds[WAIT_LISTENER].fd = sim->port.listener;
 		fds[WAIT_CONTROL].fd = control;
 		for (int i = 0; i < SIM_MASTERS_MAX; i++)
-			fds[WAIT_MASTERS + i].fd = masters[i].fd;
+			fds[WAIT_MASTERS + i] = (struct pollfd){ masters[i].fd,
+								 stalled ? POLLPRI : POLLIN, 0 };
 		for (int i = 0; i < CONTROL_CLIENTS_MAX; i++)
 			fds[WAIT_CLIENTS + i].fd = clients[i].fd;
 		wait_for(fds, unasked_ns < due_ns ? unasked_ns : due_ns);
 
 		for (int i = 0; i < SIM_MASTERS_MAX; i++) {
-			if (!fds[WAIT_MASTERS + i].revents || !sim_port_read(sim, &masters[i]))
+			if (!(fds[WAIT_MASTERS + i].revents & ~POLLPRI) ||
+			    !sim_port_read(sim, &masters[i]))
 				continue;
 			if (sim->port.kind == SIM_PORT_TCP)
 				sim_gateway_receive(sim, &masters[i]);
@@ -145,6 +148,7 @@ static int run(struct sim *sim, const struct options *options, struct error *err
 
 	ret = sim_port_open(sim, err);
 	if (!ret) {
+		sim_stall(sim);
 		printf("ready %s%s\n", schemes[sim->port.kind] ?: "",
 		       *sim->port.name ? sim->port.name : sim->port.where);
 		fflush(stdout);

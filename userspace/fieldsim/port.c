@@ -122,6 +122,7 @@ void sim_port_accept(struct sim *sim)
 			continue;
 		setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){ 1 }, sizeof(int));
 		sim->port.masters[i].fd = fd;
+		sim->port.masters[i].stalled = sim->stalled;
 		sim->counters.connections++;
 		return;
 	}

@@ -43,12 +43,14 @@ enum sim_outcome {
  * @input: what has come and is not yet a request
  * @arrived_ns: when each of those bytes came
  * @len: their number
+ * @stalled: it has been set up for the stall fault
  */
 struct sim_master {
 	int fd;
 	u8 input[SIM_INPUT_MAX];
 	u64 arrived_ns[SIM_INPUT_MAX];
 	size_t len;
+	bool stalled;
 };
 
 /**
@@ -134,6 +136,7 @@ struct sim_log {
  * @chunk: see above
  * @tcp_crc: an enum sim_tcp_crc
  * @faults: injected on the line
+ * @stalled: the listener has been set up for the stall fault
  * @random: the state of the seeded sequence
  * @serial: the last request's number
  * @master_end_ns: when the last request left the wire
@@ -151,6 +154,7 @@ struct sim {
 	unsigned int chunk;
 	unsigned int tcp_crc;
 	struct sim_faults faults;
+	bool stalled;
 	u64 random;
 	u64 serial;
 	u64 master_end_ns;
@@ -177,6 +181,11 @@ bool sim_port_read(struct sim *sim, struct sim_master *master);
 void sim_port_consume(struct sim_master *master, size_t len);
 /* False if the port has no line settings. */
 bool sim_port_line(const struct sim *sim, struct line_settings *line);
+
+/* stall.c */
+
+/* Whether the link is stalled: no master is then read. Call it before each wait. */
+bool sim_stall(struct sim *sim);
 
 /* wire.c */
 
