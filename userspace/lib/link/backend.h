@@ -15,6 +15,7 @@ struct link {
 	struct line_settings line;
 	struct direction direction;
 	unsigned int connect_timeout_ms;
+	bool revocable; /* TCP: what has not arrived when it is closed is dropped */
 	int fd; /* -1 while closed */
 	int64_t sent_us;
 	int64_t received_us;
@@ -38,7 +39,11 @@ int serial_begin_send(struct link *link, struct error *err);
 int serial_end_send(struct link *link, struct error *err);
 /* Waits, for a bounded time and through interrupts, until what was written has left. */
 void serial_wait_sent(struct link *link);
+/* False if only closing the link will drop what has not left. The same holds for TCP. */
+bool serial_withdraw(struct link *link);
 
 int tcp_open(struct link *link, struct error *err);
+void tcp_close(struct link *link);
+bool tcp_withdraw(struct link *link, bool critical);
 
 #endif

@@ -18,7 +18,7 @@ static void link_shut(struct link *link)
 	if (link_is_tty(link))
 		serial_close(link);
 	else if (link->fd >= 0)
-		close(link->fd);
+		tcp_close(link);
 	link->fd = -1;
 }
 
@@ -64,6 +64,7 @@ int link_open(struct link **link, const struct link_config *config, struct error
 		.line = config->line,
 		.direction = config->direction,
 		.connect_timeout_ms = LINK_CONNECT_TIMEOUT_MS,
+		.revocable = true,
 		.trace = config->trace,
 	};
 	int ret = port_parse(&setup.address, config->port, err);
@@ -209,6 +210,18 @@ int link_write(struct link *link, const void *data, size_t len, struct error *er
 	link->sent_us += link_time_us(link, len);
 	/* Whatever went wrong, a driver that stays on would jam the line. */
 	return serial_end_send(link, err) ?: ret;
+}
+
+bool link_withdraw(struct link *link, bool critical)
+{
+	struct error ignored;
+
+	if (link->fd < 0 ||
+	    (link_is_tty(link) ? serial_withdraw(link) : tcp_withdraw(link, critical)))
+		return false;
+
+	link_reopen(link, &ignored);
+	return true;
 }
 
 ssize_t link_drain(struct link *link, int64_t quiet_us, int64_t deadline_us, struct error *err)

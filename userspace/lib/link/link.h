@@ -54,6 +54,12 @@ ssize_t link_read(struct link *link, void *data, size_t size, int64_t deadline_u
 /* Writes all of it, turning an RS-485 driver on and off if that is our job. */
 int link_write(struct link *link, const void *data, size_t len, struct error *err);
 /*
+ * Takes back what was written and has not left, so that a request that failed is not carried out
+ * later. With @critical even a doubt is reason enough. That may need a new connection, or the
+ * port opened again; it then returns true, and link_alive() tells whether that worked.
+ */
+bool link_withdraw(struct link *link, bool critical);
+/*
  * Drops what comes until the line has been quiet for @quiet_us, counted from the
  * last byte either way. Returns the bytes dropped; -ECOMM if some still come
  * after the deadline.

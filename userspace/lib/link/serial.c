@@ -113,6 +113,16 @@ void serial_wait_sent(struct link *link)
 	}
 }
 
+/* The drivers of USB adapters cannot flush. */
+bool serial_withdraw(struct link *link)
+{
+	int queued = 0;
+
+	ioctl(link->fd, TCFLSH, TCOFLUSH);
+	ioctl(link->fd, TIOCOUTQ, &queued);
+	return !queued;
+}
+
 int serial_begin_send(struct link *link, struct error *err)
 {
 	return serial_drives(link) ? serial_drive(link, true, err) : 0;

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Connects within a time limit, and notices a peer that vanishes without a word. */
 #include <errno.h>
+#include <linux/sockios.h>
 #include <netdb.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -63,6 +65,22 @@ static int tcp_connect(const struct addrinfo *to, int64_t deadline_us)
 	return fd;
 }
 
+static int tcp_unacknowledged(int fd)
+{
+	int bytes = 0;
+
+	ioctl(fd, SIOCOUTQ, &bytes);
+	return bytes;
+}
+
+/* After an ordinary close, also that of a killed program, TCP goes on sending. A reset ends that. */
+static void tcp_reset_on_close(int fd, bool reset)
+{
+	const struct linger linger = { .l_onoff = reset, .l_linger = 0 };
+
+	setsockopt(fd, SOL_SOCKET, SO_LINGER, &linger, sizeof(linger));
+}
+
 int tcp_open(struct link *link, struct error *err)
 {
 	const struct addrinfo hints = { .ai_socktype = SOCK_STREAM };
@@ -100,5 +118,24 @@ int tcp_open(struct link *link, struct error *err)
 				"Check the port number; some devices take only one client" :
 				"Check the address, the cable and the power");
 	link->fd = ret;
+	tcp_reset_on_close(link->fd, link->revocable);
 	return 0;
+}
+
+void tcp_close(struct link *link)
+{
+	if (!tcp_unacknowledged(link->fd))
+		tcp_reset_on_close(link->fd, false);
+	close(link->fd);
+}
+
+bool tcp_withdraw(struct link *link, bool critical)
+{
+	struct tcp_info info = {};
+	socklen_t len = sizeof(info);
+
+	getsockopt(link->fd, IPPROTO_TCP, TCP_INFO, &info, &len);
+	/* Until TCP itself has lost patience, the peer may only be delaying its acknowledgement. */
+	return !tcp_unacknowledged(link->fd) ||
+	       (!critical && !info.tcpi_retransmits && !info.tcpi_backoff);
 }

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
  * The kernel does all timing and retries. For RTU over TCP the bridge only
- * copies. For Modbus TCP it reframes, and never hands on a reply that the
- * kernel could take for the answer to a newer request.
+ * copies, and for Modbus TCP it reframes. When the kernel gives a request up,
+ * it flushes the pty, which tells the bridge: the request must then not reach
+ * the module any more, nor its reply the kernel.
  */
+#include <sys/ioctl.h>
 #include <termios.h>
 #include <unistd.h>
 
@@ -11,6 +13,7 @@
 #include "lib/modbus/mbap.h"
 
 #define READ_SIZE 4096
+#define DRAIN_MAX_US US_PER_MS
 /* A server can hang while its TCP stack goes on acknowledging. */
 #define SILENCE_MAX_US (30 * US_PER_S)
 
@@ -19,6 +22,8 @@ struct bridge {
 	struct link *link;
 	const struct bus *bus;
 	bool reframe;
+	bool abandoned; /* the kernel has given up its last request */
+	bool writing; /* that request writes */
 	int64_t unanswered_us; /* since when requests have gone out and nothing has come, or 0 */
 
 	u8 request[MODBUS_FRAME_MAX];
@@ -78,31 +83,57 @@ static int take_request_byte(struct bridge *bridge, u8 byte, struct error *err)
 	return ret;
 }
 
-static int from_kernel(struct bridge *bridge, struct error *err)
+static void abandon(struct bridge *bridge)
 {
-	u8 bytes[READ_SIZE];
-	ssize_t len = read(bridge->pty, bytes, sizeof(bytes));
+	bridge->abandoned = true;
+	bridge->expiry_us = 0;
+	if (link_withdraw(bridge->link, bridge->writing))
+		memset(&bridge->parser, 0, sizeof(bridge->parser));
+}
+
+/* What came before a request was sent is not its reply, and over RTU nothing else shows that. */
+static int drop_old_replies(struct bridge *bridge, struct error *err)
+{
+	ssize_t ret = link_drain(bridge->link, 0, clock_us() + DRAIN_MAX_US, err);
+
+	return ret < 0 && ret != -ECOMM ? (int)ret : 0;
+}
+
+static int pass_request(struct bridge *bridge, const u8 *bytes, size_t len, struct error *err)
+{
 	int ret = 0;
 
-	if (len < 0 && errno == EAGAIN)
-		return 0;
-	if (len <= 0)
-		return error_set(err, -EPIPE, "the bridge's pseudo-terminal was closed");
-
+	bridge->abandoned = false;
+	bridge->writing = len > 1 && modbus_function_writes(bytes[1]);
 	if (!bridge->unanswered_us)
 		bridge->unanswered_us = clock_us();
 	else if (clock_us() - bridge->unanswered_us > SILENCE_MAX_US)
 		return error_set(err, -ESTALE, "nothing has come for a long time");
 
 	if (!bridge->reframe)
-		return link_write(bridge->link, bytes, len, err);
+		return drop_old_replies(bridge, err) ?: link_write(bridge->link, bytes, len, err);
 
-	for (ssize_t i = 0; i < len && !ret; i++)
+	for (size_t i = 0; i < len && !ret; i++)
 		ret = take_request_byte(bridge, bytes[i], err);
 	/* The kernel writes whole frames, so the next read starts with one. */
-	if (len < (ssize_t)sizeof(bytes))
-		bridge->request_len = 0;
+	bridge->request_len = 0;
 	return ret;
+}
+
+/* In packet mode a read gives a byte of flags alone, or a zero and then data. */
+static int from_kernel(struct bridge *bridge, struct error *err)
+{
+	u8 packet[READ_SIZE];
+	ssize_t len = read(bridge->pty, packet, sizeof(packet));
+
+	if (len < 0 && errno == EAGAIN)
+		return 0;
+	if (len <= 0)
+		return error_set(err, -EPIPE, "the bridge's pseudo-terminal was closed");
+
+	if (packet[0] & TIOCPKT_FLUSHWRITE)
+		abandon(bridge);
+	return len > 1 ? pass_request(bridge, packet + 1, len - 1, err) : 0;
 }
 
 /* What a full pty does not take is lost, as on a UART, and the CRC shows it. */
@@ -145,7 +176,7 @@ static int from_network(struct bridge *bridge, struct error *err)
 	link_trace_flush(bridge->link);
 	bridge->unanswered_us = 0;
 	if (!bridge->reframe)
-		return to_kernel(bridge, bytes, len, err);
+		return bridge->abandoned ? 0 : to_kernel(bridge, bytes, len, err);
 
 	for (ssize_t i = 0; i < len && !ret; i++) {
 		if (mbap_parse(&bridge->parser, bytes[i], &frame))
@@ -161,6 +192,8 @@ int bridge_serve(int pty, struct link *link, const struct bus *bus, struct error
 	int ret = port_parse(&address, bus->port, err);
 
 	bridge.reframe = address.kind == PORT_TCP;
+	if (!ret && ioctl(pty, TIOCPKT, &(int){ 1 }))
+		ret = error_set(err, -EPIPE, "cannot set up the bridge's pseudo-terminal: %m");
 	tcflush(pty, TCIFLUSH);
 
 	while (!ret) {

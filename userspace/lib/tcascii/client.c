@@ -100,6 +100,8 @@ static int exchange(const struct tcascii_client *client, const struct tcascii_co
 			      link_time_us(link, reply_chars(command)),
 		      err);
 	link_trace_flush(link);
+	if (!ex->done)
+		link_withdraw(link, command->op >= TCASCII_WRITE_PARAM);
 	return ret ?: tcascii_exchange_finish(ex);
 }
 

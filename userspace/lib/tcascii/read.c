@@ -149,7 +149,7 @@ int tcascii_read_module(const struct tcascii_client *client, const struct module
 		}
 		/* A refusal spoils one channel. After anything else, asking on only takes long. */
 		do
-			scan->readings[index++].status = status_of_error(ret);
+			scan->readings[index++].status = modbus_status_of(ret);
 		while (ret != -EREMOTEIO && index < module->num_channels);
 	}
 	return result;
