@@ -4,10 +4,12 @@
 ccflags-y += -I$(firstword $(wildcard $(src)/include $(srctree)/$(src)/include))
 
 obj-$(CONFIG_MODBUS) += modbus_core.o
-modbus_core-y := bus/core.o bus/controller.o bus/property.o bus/line.o bus/transfer.o \
-		 bus/scheduler.o bus/statistics.o bus/chardev.o \
+modbus_core-y := bus/core.o bus/controller.o bus/property.o bus/chardev.o bus/transfer.o \
+		 bus/queue.o bus/poll.o bus/scheduler.o bus/job.o bus/line.o bus/sleep.o \
+		 bus/report.o bus/statistics.o \
 		 bus/codec/rtu.o bus/codec/rtu-exchange.o bus/codec/rtu-transact.o \
-		 bus/codec/rtu-debt.o bus/codec/value.o bus/codec/plan.o
+		 bus/codec/rtu-debt.o bus/codec/rtu-ledger.o bus/codec/health.o \
+		 bus/codec/value.o bus/codec/plan.o
 
 obj-$(CONFIG_MODBUS_SERDEV) += modbus_serdev.o
 modbus_serdev-y := transport/serdev.o
@@ -15,7 +17,7 @@ obj-$(CONFIG_MODBUS_TTY) += modbus_tty.o
 modbus_tty-y := transport/tty.o transport/tty-nodes.o
 
 obj-$(CONFIG_MODBUS_IIO) += modbus_iio.o
-modbus_iio-y := iio/device.o iio/scan.o iio/buffer.o iio/channel-nodes.o
+modbus_iio-y := iio/device.o iio/scan.o iio/query.o iio/buffer.o iio/channel-nodes.o
 
 obj-$(CONFIG_MODBUS_IS9101) += modbus_is9101.o
 modbus_is9101-y := models/is9101.o

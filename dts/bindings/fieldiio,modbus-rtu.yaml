@@ -23,7 +23,9 @@ properties:
     const: fieldiio,modbus-rtu
 
   current-speed:
-    description: The baud rate of every module on the line.
+    description:
+      The baud rate of every module on the line. A UART that cannot do it runs
+      at another, and the driver cannot tell.
     $ref: /schemas/types.yaml#/definitions/uint32
     minimum: 300
     maximum: 4000000

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* /dev/modbusN, through which programs take turns on the line with the drivers. */
+/* /dev/modbusN, through which programs queue their requests along with the drivers'. */
 #include <linux/fs.h>
 #include <linux/slab.h>
 #include <linux/string.h>

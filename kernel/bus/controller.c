@@ -112,9 +112,11 @@ struct modbus_controller *modbus_controller_alloc(const struct modbus_transport 
 	}
 
 	ctlr->transport = *transport;
-	sema_init(&ctlr->turn, 1);
 	spin_lock_init(&ctlr->lock);
 	init_waitqueue_head(&ctlr->wait);
+	INIT_LIST_HEAD(&ctlr->jobs);
+	timerqueue_init_head(&ctlr->waiting);
+	timerqueue_init_head(&ctlr->ready);
 	/* Nothing is known of the line before now, so the first request waits for a gap too. */
 	ctlr->last_byte = ktime_get();
 	ctlr->stats.window_start = ctlr->last_byte;
@@ -173,7 +175,6 @@ int modbus_controller_register(struct modbus_controller *ctlr)
 
 	ret = cdev_device_add(&ctlr->cdev, &ctlr->dev);
 	if (ret) {
-		modbus_line_close(ctlr);
 		modbus_scheduler_stop(ctlr);
 		return ret;
 	}
@@ -193,13 +194,12 @@ void modbus_controller_unregister(struct modbus_controller *ctlr)
 	unsigned int i;
 
 	/* First, so that no driver's removal has to sit out a timeout. */
-	modbus_line_close(ctlr);
+	modbus_scheduler_stop(ctlr);
 
 	for (i = 0; i < MODBUS_ADDRESSES; i++) {
 		if (ctlr->modules[i])
 			modbus_module_del(ctlr->modules[i]);
 	}
 	cdev_device_del(&ctlr->cdev, &ctlr->dev);
-	modbus_scheduler_stop(ctlr);
 }
 EXPORT_SYMBOL_GPL(modbus_controller_unregister);

@@ -216,6 +216,20 @@ void modbus_module_del(struct modbus_module *module)
 	fwnode_handle_put(node);
 }
 
+/* Makes what was read from a module old; with MODBUS_BROADCAST, what was read from any. */
+void modbus_outdate(struct modbus_controller *ctlr, u8 address)
+{
+	unsigned int last = address == MODBUS_BROADCAST ? MODBUS_ADDRESSES - 1 : address;
+	unsigned int i;
+
+	lockdep_assert_held(&ctlr->lock);
+
+	for (i = address; i <= last; i++) {
+		if (ctlr->modules[i])
+			atomic_inc(&ctlr->modules[i]->mdev.changes);
+	}
+}
+
 static int __init modbus_init(void)
 {
 	int ret;
@@ -226,13 +240,24 @@ static int __init modbus_init(void)
 
 	ret = bus_register(&modbus_bus_type);
 	if (ret)
-		unregister_chrdev_region(modbus_devt, MODBUS_BUSES_MAX);
+		goto err_region;
+
+	ret = modbus_sleep_init();
+	if (ret)
+		goto err_bus;
+	return 0;
+
+err_bus:
+	bus_unregister(&modbus_bus_type);
+err_region:
+	unregister_chrdev_region(modbus_devt, MODBUS_BUSES_MAX);
 	return ret;
 }
 subsys_initcall(modbus_init);
 
 static void __exit modbus_exit(void)
 {
+	modbus_sleep_exit();
 	bus_unregister(&modbus_bus_type);
 	unregister_chrdev_region(modbus_devt, MODBUS_BUSES_MAX);
 }

@@ -1,183 +1,151 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Runs each poll at its own rate, on one thread per bus.
+ * The thread that owns a bus's line. It serves one exchange at a time, and chooses anew after
+ * each:
  *
- * A poll falls due on a fixed grid, so lateness never adds up to drift. Of the
- * polls that are due, the one that ran longest ago goes first. On a line that
- * cannot carry them all, slow polls therefore keep their rate and fast ones
- * share the rest evenly. With no poll, the thread sleeps without a timer.
+ * - A module's jobs run in the order in which they came.
+ * - A job that has to wait for its module leaves the line to the others.
+ * - Callers and streams take turns, so that neither starves the other.
+ * - Among each, the one that has waited longest goes first; but a stream's scan that is being
+ *   answered keeps its turn, so that its values are close in time.
+ *
+ * With nothing to do, the thread sleeps without a timer. It is not freezable, because a bus
+ * may have to be removed during a resume; sleep.c halts it instead.
  */
-#include <linux/freezer.h>
-#include <linux/hrtimer.h>
+#include <linux/bitmap.h>
 #include <linux/kthread.h>
 #include <linux/sched.h>
 
 #include "bus.h"
 
-/* Nothing on the wire slows the poll of an offline module, so this does. */
-#define MODBUS_OFFLINE_PERIOD_NS (10 * NSEC_PER_MSEC)
-#define MODBUS_STREAM_PERIOD_NS NSEC_PER_SEC
-
-static struct modbus_module *modbus_poll_module(struct modbus_poll *poll)
+/* Finds the job of each demand that could go now, and brings @wake forward for those that wait. */
+static void modbus_find_jobs(struct modbus_controller *ctlr, ktime_t now, ktime_t *wake,
+			     struct modbus_job **caller, struct modbus_job **stream)
 {
-	return to_modbus_module(&poll->mdev->dev);
-}
+	DECLARE_BITMAP(taken, MODBUS_ADDRESSES) = {};
+	struct modbus_job *job;
 
-/* Moves the poll to @queue, or to none. */
-static void modbus_poll_queue(struct modbus_poll *poll, struct timerqueue_head *queue, ktime_t key)
-{
-	if (poll->queue)
-		timerqueue_del(poll->queue, &poll->node);
+	*caller = NULL;
+	*stream = NULL;
+	list_for_each_entry(job, &ctlr->jobs, node) {
+		struct modbus_job **best = job->demand == MODBUS_ON_DEMAND ? caller : stream;
 
-	poll->queue = queue;
-	if (queue) {
-		timerqueue_init(&poll->node);
-		poll->node.expires = key;
-		timerqueue_add(queue, &poll->node);
+		if (__test_and_set_bit(job->address, taken))
+			continue;
+		if (job->not_before > now)
+			*wake = min(*wake, job->not_before);
+		else if (!*best || job->turn < (*best)->turn)
+			*best = job;
 	}
 }
 
-static bool modbus_is_stream(u64 period_ns)
+/* Returns the job to serve now, or sets @wake to when there will be one. */
+static struct modbus_job *modbus_pick_job(struct modbus_controller *ctlr, ktime_t *wake)
 {
-	return period_ns && period_ns <= MODBUS_STREAM_PERIOD_NS;
+	ktime_t now = ktime_get();
+
+	for (;;) {
+		struct modbus_poll *poll = modbus_poll_next(ctlr, now, wake);
+		struct modbus_job *caller, *stream;
+
+		modbus_find_jobs(ctlr, now, wake, &caller, &stream);
+		if (caller && !ctlr->served_caller)
+			return caller;
+		if (!poll || (stream && stream->turn <= poll->last_run))
+			return stream ?: caller;
+		modbus_poll_launch(poll, now);
+	}
 }
 
-/* A period of 0 stops the poll. */
-static void modbus_poll_set_period(struct modbus_poll *poll, u64 period_ns)
+static void modbus_set_phase(struct modbus_controller *ctlr, enum modbus_phase phase)
 {
-	struct modbus_module *module = modbus_poll_module(poll);
-	struct modbus_controller *ctlr = module->ctlr;
-	int change;
+	ctlr->phase = phase;
+	/* Those who wait for a phase join the queue under the lock that we hold. */
+	if (waitqueue_active(&ctlr->wait))
+		wake_up_all(&ctlr->wait);
+}
 
-	spin_lock(&ctlr->lock);
-	change = modbus_is_stream(period_ns) - modbus_is_stream(poll->period_ns);
-	module->streams += change;
-	ctlr->streams += change;
-	poll->period_ns = period_ns;
-	poll->due = ktime_get();
-	modbus_poll_queue(poll, period_ns ? &ctlr->waiting : NULL, poll->due);
+/* Runs the call that the job has prepared. The job may be withdrawn meanwhile. */
+static enum modbus_step modbus_serve_call(struct modbus_controller *ctlr, struct modbus_job *job)
+	__must_hold(&ctlr->lock)
+{
+	enum modbus_step step;
+	int ret;
+
+	ctlr->served_caller = job->demand == MODBUS_ON_DEMAND;
+	modbus_set_phase(ctlr, MODBUS_ON_LINE);
+	ret = modbus_line_exchange(ctlr);
+	if (!ctlr->job)
+		return MODBUS_STEP_WAIT;
+
+	job->used_line = true;
+	job->wrote |= ctlr->call.sent && modbus_function_writes(ctlr->call.ex.request[1]);
+	if (ret == -EINTR)
+		return MODBUS_STEP_WAIT;
+
+	job->turn = job->demand == MODBUS_PERIODIC && !ret ? 0 : ktime_get();
+	modbus_set_phase(ctlr, MODBUS_IN_JOB);
 	spin_unlock(&ctlr->lock);
-
-	wake_up_process(ctlr->thread);
-}
-
-void modbus_poll_start(struct modbus_poll *poll, u64 period_ns)
-{
-	modbus_poll_set_period(poll, period_ns);
-}
-EXPORT_SYMBOL_GPL(modbus_poll_start);
-
-static bool modbus_poll_running(struct modbus_controller *ctlr, struct modbus_poll *poll)
-{
-	bool running;
-
+	step = modbus_job_note(ctlr, job, ret);
 	spin_lock(&ctlr->lock);
-	running = ctlr->running == poll;
+	return step;
+}
+
+static void modbus_serve(struct modbus_controller *ctlr, struct modbus_job *job)
+	__must_hold(&ctlr->lock)
+{
+	enum modbus_step step;
+
+	ctlr->job = job;
+	modbus_set_phase(ctlr, MODBUS_IN_JOB);
 	spin_unlock(&ctlr->lock);
-	return running;
-}
-
-void modbus_poll_stop(struct modbus_poll *poll)
-{
-	struct modbus_controller *ctlr = modbus_poll_module(poll)->ctlr;
-
-	modbus_poll_set_period(poll, 0);
-	wait_event_idle(ctlr->poll_done, !modbus_poll_running(ctlr, poll));
-}
-EXPORT_SYMBOL_GPL(modbus_poll_stop);
-
-static struct modbus_poll *modbus_first_poll(struct timerqueue_head *queue)
-{
-	struct timerqueue_node *node = timerqueue_getnext(queue);
-
-	return node ? container_of(node, struct modbus_poll, node) : NULL;
-}
-
-/* Books the run that starts @now, and queues the next one. */
-static void modbus_poll_advance(struct modbus_poll *poll, ktime_t now)
-{
-	struct modbus_module *module = modbus_poll_module(poll);
-	u64 missed = div64_u64(now - poll->due, poll->period_ns);
-	ktime_t earliest = now;
-
-	modbus_count(module->ctlr, module, MODBUS_MISSED_PERIODS, missed);
-	poll->due += (missed + 1) * poll->period_ns;
-	poll->last_run = now;
-
-	if (module->state == MODBUS_OFFLINE && poll->period_ns < MODBUS_OFFLINE_PERIOD_NS)
-		earliest += MODBUS_OFFLINE_PERIOD_NS;
-	modbus_poll_queue(poll, &module->ctlr->waiting, max(poll->due, earliest));
-}
-
-/* Returns the poll to run now, or sets @wake to when there will be one. */
-static struct modbus_poll *modbus_pick_poll(struct modbus_controller *ctlr, ktime_t *wake)
-{
-	struct modbus_poll *poll;
-	ktime_t now;
-
-	spin_lock(&ctlr->lock);
-	now = ktime_get();
-	while ((poll = modbus_first_poll(&ctlr->waiting)) && poll->node.expires <= now)
-		modbus_poll_queue(poll, &ctlr->ready, poll->last_run);
-	*wake = poll && !ctlr->dead ? poll->node.expires : KTIME_MAX;
-
-	poll = ctlr->dead ? NULL : modbus_first_poll(&ctlr->ready);
-	if (poll)
-		modbus_poll_advance(poll, now);
-	ctlr->running = poll;
-	spin_unlock(&ctlr->lock);
-	return poll;
-}
-
-static void modbus_run_poll(struct modbus_controller *ctlr, struct modbus_poll *poll)
-{
-	poll->run(poll);
-
-	spin_lock(&ctlr->lock);
-	ctlr->running = NULL;
-	spin_unlock(&ctlr->lock);
-	wake_up_all(&ctlr->poll_done);
 	cond_resched();
+	step = modbus_job_prepare(ctlr, job);
+	spin_lock(&ctlr->lock);
+
+	if (step == MODBUS_STEP_SEND)
+		step = modbus_serve_call(ctlr, job);
+	if (step == MODBUS_STEP_OVER)
+		modbus_queue_finish(ctlr, job, 0);
+	ctlr->job = NULL;
+	modbus_set_phase(ctlr, MODBUS_IDLE);
 }
 
 static int modbus_scheduler(void *data)
 {
 	struct modbus_controller *ctlr = data;
 
-	set_freezable();
-	while (!kthread_freezable_should_stop(NULL)) {
-		struct modbus_poll *poll;
-		ktime_t wake;
+	spin_lock(&ctlr->lock);
+	while (!kthread_should_stop()) {
+		ktime_t wake = KTIME_MAX;
+		struct modbus_job *job = ctlr->halt ? NULL : modbus_pick_job(ctlr, &wake);
 
-		/* Before looking, so that a wake-up in between is not lost. */
-		set_current_state(TASK_INTERRUPTIBLE);
-		poll = modbus_pick_poll(ctlr, &wake);
-		if (!poll && !kthread_should_stop() && !freezing(current))
-			schedule_hrtimeout(wake == KTIME_MAX ? NULL : &wake, HRTIMER_MODE_ABS);
-		__set_current_state(TASK_RUNNING);
-
-		if (poll)
-			modbus_run_poll(ctlr, poll);
+		if (job)
+			modbus_serve(ctlr, job);
+		else
+			modbus_line_sleep(ctlr, wake);
 	}
+	spin_unlock(&ctlr->lock);
 	return 0;
 }
 
 int modbus_scheduler_start(struct modbus_controller *ctlr)
 {
-	init_waitqueue_head(&ctlr->poll_done);
-	timerqueue_init_head(&ctlr->waiting);
-	timerqueue_init_head(&ctlr->ready);
-
 	ctlr->thread = kthread_run(modbus_scheduler, ctlr, "%s", dev_name(&ctlr->dev));
 	if (IS_ERR(ctlr->thread))
 		return PTR_ERR(ctlr->thread);
 
 	/* It works for microseconds at a time, and each one that it is late is lost to the line. */
 	sched_set_fifo_low(ctlr->thread);
+	modbus_sleep_add(ctlr);
 	return 0;
 }
 
+/* Ends every wait at once. When this returns, the transport is not called again. */
 void modbus_scheduler_stop(struct modbus_controller *ctlr)
 {
+	modbus_sleep_del(ctlr);
+	modbus_queue_halt(ctlr, -ENODEV, 0);
+	modbus_queue_drain(ctlr);
 	kthread_stop(ctlr->thread);
 }

@@ -52,19 +52,20 @@ static void modbus_count_into(struct modbus_statistics *stats, const struct modb
 	}
 }
 
-void modbus_count_exchange(const struct modbus_call *call, int result, u32 reply_us, u32 busy_us)
+void modbus_count_exchange(struct modbus_controller *ctlr, int result, u32 reply_us, u32 busy_us)
 {
+	const struct modbus_call *call = &ctlr->call;
 	struct modbus_statistics *all[] = {
-		&call->ctlr->stats,
+		&ctlr->stats,
 		call->module ? &call->module->stats : NULL,
 	};
 	ktime_t now = ktime_get();
 	unsigned int i;
 
-	lockdep_assert_held(&call->ctlr->lock);
+	lockdep_assert_held(&ctlr->lock);
 
 	for (i = 0; i < ARRAY_SIZE(all) && all[i]; i++) {
-		modbus_count_into(all[i], &call->transaction.ex, result, reply_us, busy_us);
+		modbus_count_into(all[i], &call->ex, result, reply_us, busy_us);
 		modbus_update_load(all[i], now);
 	}
 }

@@ -16,34 +16,40 @@ static void modbus_iio_push(struct modbus_iio *st)
 	unsigned int i;
 	s64 timestamp;
 
-	mutex_lock(&st->lock);
-	modbus_iio_scan(st, &st->stream, MODBUS_PERIODIC);
-
 	/* One invalid sample stands between those of an old scale and those of a new one. */
+	spin_lock(&st->lock);
 	for_each_set_bit(i, st->stream.channels, st->count)
-		st->scan[count++] = test_bit(i, st->rescaled) ? MODBUS_SAMPLE_INVALID :
-								st->readings[i].sample;
+		st->samples[count++] = test_bit(i, st->rescaled) ? MODBUS_SAMPLE_INVALID :
+								   st->last.readings[i].sample;
 	bitmap_zero(st->rescaled, st->count);
+	spin_unlock(&st->lock);
 	/* The padding before the timestamp must not show a sample of some earlier scan. */
-	st->scan[count] = 0;
+	st->samples[count] = 0;
 
 	/* The user chooses the timestamps' clock. */
-	timestamp = iio_get_time_ns(st->indio_dev) - (ktime_get() - st->scan_time);
-	iio_push_to_buffers_with_ts(st->indio_dev, st->scan, sizeof(st->scan), timestamp);
-	mutex_unlock(&st->lock);
+	timestamp = iio_get_time_ns(st->indio_dev) - (ktime_get() - st->last.time);
+	iio_push_to_buffers_with_ts(st->indio_dev, st->samples, sizeof(st->samples), timestamp);
 }
 
-static void modbus_iio_poll_stream(struct modbus_poll *poll)
+static unsigned int modbus_iio_stream_plan(struct modbus_job *job, struct modbus_request **requests)
 {
-	modbus_iio_push(container_of(poll, struct modbus_iio, stream_poll));
+	struct modbus_iio *st = job->context;
+	unsigned int count = modbus_iio_scan_plan(st, &st->stream, job->stage, requests);
+
+	if (!count)
+		modbus_iio_push(st);
+	return count;
 }
 
 /* The core drops the triggers that fire meanwhile, so any rate is safe. */
 static irqreturn_t modbus_iio_trigger_handler(int irq, void *data)
 {
 	struct iio_poll_func *pf = data;
+	struct modbus_iio *st = iio_priv(pf->indio_dev);
+	struct modbus_job job = MODBUS_IIO_JOB(st, modbus_iio_stream_plan);
 
-	modbus_iio_push(iio_priv(pf->indio_dev));
+	/* It fails only on a bus that sleeps or is gone, and that has no scan to give. */
+	modbus_job_run(&job, MODBUS_PERIODIC);
 	iio_trigger_notify_done(pf->indio_dev->trig);
 	return IRQ_HANDLED;
 }
@@ -52,11 +58,12 @@ int modbus_iio_update_scan_mode(struct iio_dev *indio_dev, const unsigned long *
 {
 	struct modbus_iio *st = iio_priv(indio_dev);
 
-	mutex_lock(&st->lock);
 	bitmap_and(st->stream.channels, mask, st->all.channels, st->count);
-	bitmap_zero(st->rescaled, st->count);
 	modbus_iio_plan(st, &st->stream);
-	mutex_unlock(&st->lock);
+
+	spin_lock(&st->lock);
+	bitmap_zero(st->rescaled, st->count);
+	spin_unlock(&st->lock);
 	return 0;
 }
 
@@ -109,8 +116,7 @@ static const struct iio_buffer_setup_ops modbus_iio_buffer_ops = {
 
 int devm_modbus_iio_buffer_init(struct modbus_iio *st)
 {
-	st->stream_poll.mdev = st->mdev;
-	st->stream_poll.run = modbus_iio_poll_stream;
+	st->stream_poll.job = MODBUS_IIO_JOB(st, modbus_iio_stream_plan);
 	st->indio_dev->modes |= INDIO_BUFFER_SOFTWARE;
 
 	return devm_iio_triggered_buffer_setup(&st->mdev->dev, st->indio_dev, NULL,

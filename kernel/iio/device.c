@@ -35,10 +35,10 @@ EXPORT_SYMBOL_GPL(modbus_iio_read);
 static int modbus_iio_read_fraction(struct modbus_iio *st, const struct modbus_fraction *fraction,
 				    int *val, int *val2)
 {
-	spin_lock(&st->scaling_lock);
+	spin_lock(&st->lock);
 	*val = fraction->numerator;
 	*val2 = fraction->denominator;
-	spin_unlock(&st->scaling_lock);
+	spin_unlock(&st->lock);
 
 	if (!*val2)
 		return -ENODATA;
@@ -86,7 +86,7 @@ static int modbus_iio_write_raw(struct iio_dev *indio_dev, const struct iio_chan
 	if (ret)
 		return ret;
 
-	return modbus_write(st->mdev, modbus_field_span(field), data, st->write_multiple);
+	return modbus_write(st->mdev, &st->outputs[chan->address].write, data, st->write_multiple);
 }
 
 static int modbus_iio_write_raw_get_fmt(struct iio_dev *indio_dev, const struct iio_chan_spec *chan,
@@ -229,9 +229,8 @@ int devm_modbus_iio_register(struct modbus_device *mdev, const struct modbus_iio
 	st->count = count;
 	st->rate_uhz = MODBUS_IIO_RATE_DEFAULT_UHZ;
 	st->write_multiple = device_property_present(dev, "fieldiio,write-multiple");
-	spin_lock_init(&st->scaling_lock);
+	spin_lock_init(&st->lock);
 	mutex_init(&st->rate_lock);
-	mutex_init(&st->lock);
 
 	st->max_regs = model->max_regs;
 	ret = modbus_property_u32(dev, dev_fwnode(dev), "fieldiio,max-registers", 2,
@@ -240,6 +239,10 @@ int devm_modbus_iio_register(struct modbus_device *mdev, const struct modbus_iio
 		return ret;
 
 	ret = devm_modbus_iio_scan_init(st);
+	if (ret)
+		return ret;
+
+	ret = devm_modbus_iio_outputs_init(st);
 	if (ret)
 		return ret;
 

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Reads a module's channels and settings, and keeps the results for one sampling period. */
-#include <linux/slab.h>
-
+/*
+ * Reads a module's settings and channels. All but the planning runs on the bus's thread, a job
+ * at a time; a scan is worked out in st->work, and others see it only when it is whole.
+ */
 #include "layer.h"
 
 #define MODBUS_IIO_SETTINGS_PERIOD_NS (2ULL * NSEC_PER_SEC)
@@ -12,49 +13,112 @@ void modbus_iio_plan(struct modbus_iio *st, struct modbus_iio_plan *plan)
 	unsigned int i;
 
 	for_each_set_bit(i, plan->channels, st->count)
-		plan->reads[count++] = modbus_field_span(&st->channels[i].field);
+		st->spans[count++] = modbus_field_span(&st->channels[i].field);
 	if (st->model->status_span.count)
-		plan->reads[count++] = st->model->status_span;
+		st->spans[count++] = st->model->status_span;
 
-	plan->count = modbus_plan_reads(plan->reads, count, st->max_regs, st->model->bridge_holes);
-	if (st->scanned == plan)
-		st->scanned = NULL;
+	plan->count = modbus_plan_reads(st->spans, count, st->max_regs, st->model->bridge_holes);
+	for (i = 0; i < plan->count; i++)
+		plan->requests[i] = (struct modbus_request){ .span = st->spans[i] };
 }
 
-static enum modbus_status modbus_iio_status_of(int error)
+/* Decodes @channel from the outcome of reading @span into @data. */
+struct modbus_iio_reading modbus_iio_decode(const struct modbus_iio_channel *channel,
+					    struct modbus_span span, const u8 *data, int error)
 {
-	switch (error) {
-	case 0:
-		return MODBUS_STATUS_OK;
-	case -EREMOTEIO:
-		return MODBUS_STATUS_REFUSED;
-	case -EBADMSG:
-	case -EILSEQ:
-	case -EPROTO:
-	case -ECOMM:
-		return MODBUS_STATUS_BAD_REPLY;
-	default:
-		return MODBUS_STATUS_NO_REPLY;
+	const struct modbus_field *field = &channel->field;
+	struct modbus_iio_reading reading = { MODBUS_SAMPLE_INVALID, modbus_status_of(error) };
+
+	if (!error)
+		reading.status = modbus_field_decode(field, modbus_field_bits(field, span, data),
+						     &reading.sample);
+	return reading;
+}
+
+/* Takes what @request has brought, or its failure. */
+static void modbus_iio_take(struct modbus_iio *st, const struct modbus_iio_plan *plan,
+			    const struct modbus_request *request, const u8 *data)
+{
+	struct modbus_span status = st->model->status_span;
+	struct modbus_span span = request->span;
+	unsigned int i;
+
+	for_each_set_bit(i, plan->channels, st->count) {
+		if (modbus_span_holds(span, modbus_field_span(&st->channels[i].field)))
+			st->work.readings[i] = modbus_iio_decode(&st->channels[i], span, data,
+								 request->result);
 	}
+	if (!status.count || !modbus_span_holds(span, status))
+		return;
+
+	st->status_error = request->result;
+	if (!request->result)
+		memcpy(st->work.status_regs, data + 2 * (status.start - span.start),
+		       2 * status.count);
 }
 
-/* Such an error is the caller's own, and says nothing about the module. */
-static bool modbus_iio_aborted(int error)
+/* Lets the module's status registers, or the lack of them, overrule a decoded value. */
+static void modbus_iio_judge(struct modbus_iio *st, unsigned int channel)
 {
-	return error == -EINTR || error == -ENODEV || error == -ENOMEM;
+	struct modbus_iio_reading *reading = &st->work.readings[channel];
+
+	if (reading->status == MODBUS_STATUS_NO_REPLY ||
+	    reading->status == MODBUS_STATUS_BAD_REPLY || reading->status == MODBUS_STATUS_REFUSED)
+		return;
+
+	if (st->status_error)
+		reading->status = modbus_status_of(st->status_error);
+	else if (!st->channels[channel].scaling.scale.denominator)
+		reading->status = MODBUS_STATUS_UNAVAILABLE;
+	else if (st->model->judge)
+		reading->status = st->model->judge(st->work.status_regs, channel, reading->status,
+						   &reading->sample);
+
+	if (reading->status != MODBUS_STATUS_OK)
+		reading->sample = MODBUS_SAMPLE_INVALID;
 }
 
-static int modbus_iio_read_settings(struct modbus_iio *st, enum modbus_demand demand)
+/* Gives each channel of @plan a reading, and makes the scan st->last. @lost spoils all of it. */
+static void modbus_iio_publish(struct modbus_iio *st, const struct modbus_iio_plan *plan, int lost)
+{
+	struct modbus_iio_scan *scan = &st->work;
+	unsigned int i;
+
+	scan->status = MODBUS_STATUS_OK;
+	for (i = 0; i < plan->count; i++) {
+		struct modbus_request *request = &plan->requests[i];
+
+		request->result = lost ?: request->result;
+		if (!request->result)
+			continue;
+
+		modbus_iio_take(st, plan, request, NULL);
+		scan->status = modbus_status_of(request->result);
+		/* It may come back with other settings, or as another unit. */
+		if (!modbus_answered(request->result))
+			st->settings_known = false;
+	}
+	for_each_set_bit(i, plan->channels, st->count)
+		modbus_iio_judge(st, i);
+
+	bitmap_copy(scan->channels, plan->channels, st->count);
+	scan->end = ktime_get();
+	scan->time = scan->time ?: scan->end;
+	scan->usable = true;
+
+	spin_lock(&st->lock);
+	swap(st->work, st->last);
+	spin_unlock(&st->lock);
+}
+
+static void modbus_iio_rescale(struct modbus_iio *st)
 {
 	unsigned int i;
-	int ret;
 
-	st->settings_writes = atomic_read(&st->mdev->writes);
-	ret = st->model->read_settings(st->mdev, demand, st->new_scalings);
-	st->settings_known = !ret;
-	if (ret)
-		return ret;
+	memset(st->new_scalings, 0, st->count * sizeof(*st->new_scalings));
+	st->model->scale(st->settings_regs, st->new_scalings);
 
+	spin_lock(&st->lock);
 	for (i = 0; i < st->count; i++) {
 		struct modbus_scaling *scaling = &st->channels[i].scaling;
 
@@ -64,184 +128,101 @@ static int modbus_iio_read_settings(struct modbus_iio *st, enum modbus_demand de
 		/* A channel that had no scale gave no samples that could now be misread. */
 		if (scaling->scale.denominator)
 			__set_bit(i, st->rescaled);
-		st->scanned = NULL;
-
-		spin_lock(&st->scaling_lock);
+		st->last.usable = false;
 		*scaling = st->new_scalings[i];
-		spin_unlock(&st->scaling_lock);
 	}
-	return 0;
+	spin_unlock(&st->lock);
 }
 
-static void modbus_iio_poll_settings(struct modbus_poll *poll)
+/*
+ * The settings are of use only together, so they go a request at a time, and the first failure
+ * ends them. Returns the next request, or NULL; and then st->settings_error has the outcome.
+ */
+static struct modbus_request *modbus_iio_next_setting(struct modbus_iio *st, unsigned int done)
 {
-	struct modbus_iio *st = container_of(poll, struct modbus_iio, settings_poll);
-
-	mutex_lock(&st->lock);
-	modbus_iio_read_settings(st, MODBUS_PERIODIC);
-	mutex_unlock(&st->lock);
-}
-
-/* Decodes @channel from the outcome of reading @span into st->data. */
-static void modbus_iio_decode(struct modbus_iio *st, unsigned int channel, struct modbus_span span,
-			      int error)
-{
-	const struct modbus_field *field = &st->channels[channel].field;
-	struct modbus_iio_reading *reading = &st->readings[channel];
-
-	reading->sample = MODBUS_SAMPLE_INVALID;
-	reading->status = modbus_iio_status_of(error);
-	if (!error)
-		reading->status = modbus_field_decode(field,
-						      modbus_field_bits(field, span, st->data),
-						      &reading->sample);
-}
-
-/* Lets the module's status registers, or the lack of them, overrule a decoded value. */
-static void modbus_iio_judge(struct modbus_iio *st, unsigned int channel, int status_error)
-{
-	struct modbus_iio_reading *reading = &st->readings[channel];
-
-	if (reading->status == MODBUS_STATUS_NO_REPLY ||
-	    reading->status == MODBUS_STATUS_BAD_REPLY || reading->status == MODBUS_STATUS_REFUSED)
-		return;
-
-	if (status_error)
-		reading->status = modbus_iio_status_of(status_error);
-	else if (!st->channels[channel].scaling.scale.denominator)
-		reading->status = MODBUS_STATUS_UNAVAILABLE;
-	else if (st->model->judge)
-		reading->status = st->model->judge(st->status_regs, channel, reading->status,
-						   &reading->sample);
-
-	if (reading->status != MODBUS_STATUS_OK)
-		reading->sample = MODBUS_SAMPLE_INVALID;
-}
-
-/* Gives every channel of @plan a reading, whatever happens. Fails only if it was aborted. */
-int modbus_iio_scan(struct modbus_iio *st, const struct modbus_iio_plan *plan,
-		    enum modbus_demand demand)
-{
-	struct modbus_span status = st->model->status_span;
-	int status_error = 0;
-	int lost = 0;
-	unsigned int i, channel;
-
-	lockdep_assert_held(&st->lock);
-
-	st->scan_writes = atomic_read(&st->mdev->writes);
-	st->scan_time = 0;
-	st->scan_status = MODBUS_STATUS_OK;
-	if (st->model->read_settings &&
-	    (!st->settings_known || st->settings_writes != st->scan_writes))
-		lost = modbus_iio_read_settings(st, demand);
-
-	for (i = 0; i < plan->count; i++) {
-		struct modbus_span span = plan->reads[i];
-		int ret = lost;
-
-		if (!lost)
-			ret = modbus_read(st->mdev, span, st->data, demand,
-					  st->scan_time ? NULL : &st->scan_time);
-		/* An exception spoils only its own request. After anything else, the rest is spared. */
-		if (ret != -EREMOTEIO)
-			lost = ret;
-		if (ret)
-			st->scan_status = modbus_iio_status_of(ret);
-
-		for_each_set_bit(channel, plan->channels, st->count) {
-			if (modbus_span_holds(span,
-					      modbus_field_span(&st->channels[channel].field)))
-				modbus_iio_decode(st, channel, span, ret);
-		}
-		if (status.count && modbus_span_holds(span, status)) {
-			status_error = ret;
-			memcpy(st->status_regs, st->data + 2 * (status.start - span.start),
-			       2 * status.count);
-		}
-	}
-
-	for_each_set_bit(channel, plan->channels, st->count)
-		modbus_iio_judge(st, channel, status_error);
-
-	/* It may come back with other settings, or as another unit. */
-	if (lost)
+	if (!done) {
 		st->settings_known = false;
-
-	st->scan_end = ktime_get();
-	if (!st->scan_time)
-		st->scan_time = st->scan_end;
-	st->scanned = modbus_iio_aborted(lost) ? NULL : plan;
-	return st->scanned ? 0 : lost;
-}
-
-/* Whether the last scan will do for someone who asked at the time @asked. */
-static bool modbus_iio_scan_fresh(struct modbus_iio *st, ktime_t asked)
-{
-	return st->scanned && st->scan_writes == atomic_read(&st->mdev->writes) &&
-	       ktime_before(asked, ktime_add_ns(st->scan_end, modbus_iio_period_ns(st)));
-}
-
-/* An output has a request of its own: if it is write-only, it must not spoil its neighbours'. */
-static int modbus_iio_read_output(struct modbus_iio *st, unsigned int channel)
-{
-	struct modbus_span span = modbus_field_span(&st->channels[channel].field);
-	int ret = modbus_read(st->mdev, span, st->data, MODBUS_ON_DEMAND, NULL);
-
-	modbus_iio_decode(st, channel, span, ret);
-	return modbus_iio_aborted(ret) ? ret : 0;
-}
-
-int modbus_iio_get_reading(struct modbus_iio *st, unsigned int channel, bool fresh,
-			   struct modbus_iio_reading *reading)
-{
-	ktime_t asked = ktime_get();
-	int ret;
-
-	ret = mutex_lock_killable(&st->lock);
-	if (ret)
-		return ret;
-
-	if (st->channels[channel].output)
-		ret = modbus_iio_read_output(st, channel);
-	else if (fresh || !modbus_iio_scan_fresh(st, asked) ||
-		 !test_bit(channel, st->scanned->channels))
-		ret = modbus_iio_scan(st, &st->all, MODBUS_ON_DEMAND);
-	*reading = st->readings[channel];
-
-	mutex_unlock(&st->lock);
-	return ret;
-}
-
-/* Writes the module's status words, each with a space before it. */
-int modbus_iio_get_status(struct modbus_iio *st, char *buf, size_t size)
-{
-	enum modbus_status status = MODBUS_STATUS_OK;
-	ktime_t asked = ktime_get();
-	int len = 0;
-	int ret;
-
-	ret = mutex_lock_killable(&st->lock);
-	if (ret)
-		return ret;
-
-	if (!st->all.count) {
-		/* A module of outputs alone has no scan to go by. */
-		ret = modbus_iio_read_output(st, 0);
-		status = st->readings[0].status;
-	} else {
-		if (!modbus_iio_scan_fresh(st, asked))
-			ret = modbus_iio_scan(st, &st->all, MODBUS_ON_DEMAND);
-		status = st->scan_status;
+		st->settings_changes = atomic_read(&st->mdev->changes);
 	}
 
-	if (status == MODBUS_STATUS_OK && st->model->describe)
-		len = st->model->describe(st->status_regs, buf, size);
-	if (!len)
-		scnprintf(buf, size, " %s", modbus_status_names[status]);
+	st->settings_error = done ? st->settings[done - 1].result : 0;
+	if (st->settings_error)
+		return NULL;
+	if (done < st->model->settings_count)
+		return &st->settings[done];
 
-	mutex_unlock(&st->lock);
-	return ret;
+	modbus_iio_rescale(st);
+	st->settings_known = true;
+	return NULL;
+}
+
+static void modbus_iio_take_setting(struct modbus_iio *st, const struct modbus_request *request,
+				    const u8 *pdu, size_t len)
+{
+	const struct modbus_request *earlier;
+	u8 *regs = st->settings_regs;
+
+	for (earlier = st->settings; earlier < request; earlier++)
+		regs += 2 * earlier->span.count;
+	if (!request->result)
+		memcpy(regs, pdu + 2, len - 2);
+}
+
+unsigned int modbus_iio_scan_plan(struct modbus_iio *st, struct modbus_iio_plan *plan,
+				  unsigned int stage, struct modbus_request **requests)
+{
+	if (!stage) {
+		st->work.changes = atomic_read(&st->mdev->changes);
+		st->work.time = 0;
+		st->status_error = 0;
+		st->settings_error = 0;
+		st->scanning = NULL;
+	}
+
+	if (st->scanning) {
+		modbus_iio_publish(st, plan, 0);
+		return 0;
+	}
+
+	if (st->model->settings_count &&
+	    (stage || !st->settings_known || st->settings_changes != st->work.changes)) {
+		*requests = modbus_iio_next_setting(st, stage);
+		if (*requests)
+			return 1;
+	}
+
+	/* A buffer of timestamps alone needs no request. */
+	if (st->settings_error || !plan->count) {
+		modbus_iio_publish(st, plan, st->settings_error);
+		return 0;
+	}
+
+	st->scanning = plan;
+	*requests = plan->requests;
+	return plan->count;
+}
+
+void modbus_iio_scan_reply(struct modbus_job *job, const struct modbus_request *request,
+			   const u8 *pdu, size_t len)
+{
+	struct modbus_iio *st = job->context;
+
+	if (!st->scanning) {
+		modbus_iio_take_setting(st, request, pdu, len);
+	} else if (!request->result) {
+		modbus_iio_take(st, st->scanning, request, pdu + 2);
+		st->work.time = st->work.time ?: job->sent;
+	}
+}
+
+static unsigned int modbus_iio_settings_plan(struct modbus_job *job,
+					     struct modbus_request **requests)
+{
+	struct modbus_iio *st = job->context;
+
+	st->scanning = NULL;
+	*requests = modbus_iio_next_setting(st, job->stage);
+	return !!*requests;
 }
 
 static void modbus_iio_stop_settings(void *poll)
@@ -249,30 +230,50 @@ static void modbus_iio_stop_settings(void *poll)
 	modbus_poll_stop(poll);
 }
 
+static int devm_modbus_iio_settings_init(struct modbus_iio *st)
+{
+	unsigned int count = st->model->settings_count;
+	struct device *dev = &st->mdev->dev;
+	size_t regs = 0;
+	unsigned int i;
+
+	st->settings = devm_kcalloc(dev, count, sizeof(*st->settings), GFP_KERNEL);
+	if (!st->settings)
+		return -ENOMEM;
+
+	for (i = 0; i < count; i++) {
+		st->settings[i].span = st->model->settings[i];
+		regs += st->model->settings[i].count;
+	}
+
+	st->settings_regs = devm_kcalloc(dev, regs, 2, GFP_KERNEL);
+	st->new_scalings = devm_kcalloc(dev, st->count, sizeof(*st->new_scalings), GFP_KERNEL);
+	if (!st->settings_regs || !st->new_scalings)
+		return -ENOMEM;
+
+	st->settings_poll.job = MODBUS_IIO_JOB(st, modbus_iio_settings_plan);
+	modbus_poll_start(&st->settings_poll, MODBUS_IIO_SETTINGS_PERIOD_NS);
+	return devm_add_action_or_reset(dev, modbus_iio_stop_settings, &st->settings_poll);
+}
+
 int devm_modbus_iio_scan_init(struct modbus_iio *st)
 {
 	struct device *dev = &st->mdev->dev;
+	unsigned int count = st->count;
 	unsigned int i;
 
-	st->all.reads = devm_kcalloc(dev, st->count + 1, sizeof(*st->all.reads), GFP_KERNEL);
-	st->stream.reads = devm_kcalloc(dev, st->count + 1, sizeof(*st->stream.reads), GFP_KERNEL);
-	st->readings = devm_kcalloc(dev, st->count, sizeof(*st->readings), GFP_KERNEL);
-	if (!st->all.reads || !st->stream.reads || !st->readings)
+	st->spans = devm_kcalloc(dev, count + 1, sizeof(*st->spans), GFP_KERNEL);
+	st->all.requests = devm_kcalloc(dev, count + 1, sizeof(*st->all.requests), GFP_KERNEL);
+	st->stream.requests = devm_kcalloc(dev, count + 1, sizeof(*st->all.requests), GFP_KERNEL);
+	st->work.readings = devm_kcalloc(dev, count, sizeof(*st->work.readings), GFP_KERNEL);
+	st->last.readings = devm_kcalloc(dev, count, sizeof(*st->last.readings), GFP_KERNEL);
+	if (!st->spans || !st->all.requests || !st->stream.requests || !st->work.readings ||
+	    !st->last.readings)
 		return -ENOMEM;
 
-	for (i = 0; i < st->count; i++)
+	for (i = 0; i < count; i++)
 		__assign_bit(i, st->all.channels, !st->channels[i].output);
 	modbus_iio_plan(st, &st->all);
 
-	if (!st->model->read_settings)
-		return 0;
-
-	st->new_scalings = devm_kcalloc(dev, st->count, sizeof(*st->new_scalings), GFP_KERNEL);
-	if (!st->new_scalings)
-		return -ENOMEM;
-
-	st->settings_poll.mdev = st->mdev;
-	st->settings_poll.run = modbus_iio_poll_settings;
-	modbus_poll_start(&st->settings_poll, MODBUS_IIO_SETTINGS_PERIOD_NS);
-	return devm_add_action_or_reset(dev, modbus_iio_stop_settings, &st->settings_poll);
+	return st->model->settings_count ? devm_modbus_iio_settings_init(st) : 0;
 }

@@ -10,23 +10,24 @@
 #include <linux/property.h>
 #include <linux/timerqueue.h>
 
-#include "modbus-rtu.h"
-#include "modbus-value.h"
+#include "modbus-health.h"
 
 #define MODBUS_LABEL_SIZE 64
+
+struct modbus_ioc_transfer;
 
 /**
  * struct modbus_device - a module on a bus
  * @dev: its device, whose fwnode describes it
  * @address: 1 to 255
  * @label: the description's name for it; may be empty
- * @writes: counts the writes sent to it by anyone, after which what was read is old
+ * @changes: counts what makes all that was read before old: anyone's write, and a system sleep
  */
 struct modbus_device {
 	struct device dev;
 	u8 address;
 	char label[MODBUS_LABEL_SIZE];
-	atomic_t writes;
+	atomic_t changes;
 };
 
 /**
@@ -47,44 +48,99 @@ void modbus_driver_unregister(struct modbus_driver *drv);
 #define module_modbus_driver(drv) \
 	module_driver(drv, modbus_driver_register, modbus_driver_unregister)
 
-/*
- * Transfers sleep, and take turns on the line exchange by exchange. They return
- * 0 or an error of modbus_transact(); -ENODEV when the bus is going away; or
- * -EINTR when the caller is killed. While an offline module is backed off, they
- * fail at once as its last probe did.
- */
 enum modbus_demand {
-	MODBUS_PERIODIC, /* always respects the back-off */
-	MODBUS_ON_DEMAND, /* someone is waiting: probes at once if that delays no other stream */
+	MODBUS_PERIODIC, /* always respects a back-off */
+	MODBUS_ON_DEMAND, /* someone is waiting: probes at once if that delays no stream */
 };
 
-/* @sent, if not NULL, gets the monotonic time at which the answered request ended. */
-int modbus_read(struct modbus_device *mdev, struct modbus_span span, u8 *data,
-		enum modbus_demand demand, ktime_t *sent);
+/**
+ * struct modbus_job - reads that belong together, such as a scan
+ * @mdev: the module that they go to
+ * @plan: points @requests at what to read next, and returns how many; or 0 to end the job. When
+ *	it is called again, each of them has its result.
+ * @reply: gets the PDU that answers one of them. It is an exception unless the result is 0.
+ * @context: for both
+ * @stage: how many times @plan has been called before, in this run of the job
+ * @sent: for @reply: the monotonic time at which the request ended
+ *
+ * The bus's thread calls @plan and @reply, which must not wait for anything. It runs a module's
+ * jobs one after another, so they can share what they work on without a lock, and no write
+ * comes between a job's reads. Other modules' jobs go on whenever this one has to wait.
+ *
+ * A job can be broken off after any call, and then starts again from stage 0 if at all.
+ */
+struct modbus_job {
+	struct modbus_device *mdev;
+	unsigned int (*plan)(struct modbus_job *job, struct modbus_request **requests);
+	void (*reply)(struct modbus_job *job, const struct modbus_request *request, const u8 *pdu,
+		      size_t len);
+	void *context;
+	unsigned int stage;
+	ktime_t sent;
+
+	/* private: zero at first */
+	u8 address;
+	enum modbus_demand demand;
+	/* A request other than a read, and for a program's, its own timing */
+	const u8 *pdu;
+	size_t pdu_len;
+	const struct modbus_ioc_transfer *raw;
+
+	/* Under the bus's lock */
+	struct list_head node;
+	bool queued;
+	struct completion *done;
+	int result;
+
+	/* The thread's, while the job is queued */
+	ktime_t not_before;
+	ktime_t turn;
+	struct modbus_round round;
+	struct modbus_request *request;
+	struct modbus_transaction transaction;
+	u8 read_pdu[5];
+	unsigned int ailing;
+	bool used_line;
+	bool wrote;
+};
+
+/*
+ * Queues a job and waits for its end; so the caller must hold no lock that the job takes.
+ * Returns 0 if it ran, whatever became of its requests; -ENODEV when the bus is going away; or
+ * -EINTR when the caller is killed. When the system goes to sleep, a system call is restarted
+ * afterwards (-ERESTARTSYS), and a kernel thread gets -EAGAIN.
+ */
+int modbus_job_run(struct modbus_job *job, enum modbus_demand demand);
+
+/*
+ * Jobs of one request. They fail as modbus_job_run() does, or with the request's result. The
+ * caller keeps @request from one call to the next, for its back-off; callers may share it.
+ */
+int modbus_read(struct modbus_device *mdev, struct modbus_request *request, u8 *data,
+		enum modbus_demand demand);
 /* Uses function 05 or 06 for a single bit or register, unless @multiple. */
-int modbus_write(struct modbus_device *mdev, struct modbus_span span, const u8 *data,
+int modbus_write(struct modbus_device *mdev, struct modbus_request *request, const u8 *data,
 		 bool multiple);
 
 /**
- * struct modbus_poll - work that the bus's thread does once a period
- * @mdev: the module that it reads
- * @run: does the transfers. It must not stop a poll, nor wait for one who does.
+ * struct modbus_poll - a job that runs once a period
+ * @job: with its first four members set
  */
 struct modbus_poll {
-	struct modbus_device *mdev;
-	void (*run)(struct modbus_poll *poll);
+	struct modbus_job job;
 
-	/* private: zero at first, then under the scheduler's lock */
+	/* private: zero at first, then under the bus's lock */
 	struct timerqueue_node node;
 	struct timerqueue_head *queue;
 	u64 period_ns;
 	ktime_t due;
 	ktime_t last_run;
+	unsigned int ailing;
 };
 
 /* Starts a poll, or gives a running one a new period. The first run is due at once. */
 void modbus_poll_start(struct modbus_poll *poll, u64 period_ns);
-/* Returns once the poll is not running and will not run. */
+/* Breaks off a run that is under way, without waiting for the line. There will be no other. */
 void modbus_poll_stop(struct modbus_poll *poll);
 
 /*

@@ -61,8 +61,11 @@ struct modbus_iio_channel {
  *	and may change the sample.
  * @describe: optional. Writes the module's own faults for the status attribute,
  *	each with a space before it, and returns the length.
- * @read_settings: for a model whose scaling depends on the instrument's settings:
- *	fills in each channel's. The layer calls it whenever they may have changed.
+ * @settings: for a model whose scaling depends on the instrument's settings:
+ *	their registers. The layer reads them whenever they may have changed.
+ * @settings_count: how many spans those are
+ * @scale: gets their bytes, one span after the other, and fills in the scaling
+ *	of each channel that has one
  */
 struct modbus_iio_model {
 	const char *name;
@@ -72,8 +75,9 @@ struct modbus_iio_model {
 	enum modbus_status (*judge)(const u8 *status, unsigned int channel,
 				    enum modbus_status decoded, s32 *sample);
 	int (*describe)(const u8 *status, char *buf, size_t size);
-	int (*read_settings)(struct modbus_device *mdev, enum modbus_demand demand,
-			     struct modbus_scaling *scalings);
+	const struct modbus_span *settings;
+	unsigned int settings_count;
+	void (*scale)(const u8 *settings, struct modbus_scaling *scalings);
 };
 
 /* The layer keeps @channels, whose order is the scan's. Each iio_chan_spec's address indexes it. */

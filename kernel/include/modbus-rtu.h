@@ -162,7 +162,7 @@ size_t modbus_exchange_dropped(const struct modbus_exchange *ex);
 /* What a finished exchange shows about the line. */
 enum modbus_echo modbus_exchange_echo(const struct modbus_exchange *ex);
 
-/* Replies that may still come (rtu-debt.c). Times are on any one clock. */
+/* Reads that may still be answered (rtu-debt.c). Times are on any one clock. */
 
 #define MODBUS_DEBT_TIMEOUTS 4
 
@@ -182,34 +182,121 @@ struct modbus_debt {
 	bool several;
 };
 
-/* The time before which @ex must not be sent; it may be long past. */
+/* The time before which the read @ex must not be sent; it may be long past. */
 u64 modbus_debt_wait_us(const struct modbus_debt *debt, const struct modbus_exchange *ex);
-/* Books a finished exchange, whose reply was given @wait_us from @sent_us on. */
-void modbus_debt_note(struct modbus_debt *debt, const struct modbus_exchange *ex, int result,
+/* Books a finished read, whose reply was given @wait_us from @sent_us on. */
+void modbus_debt_note(struct modbus_debt *debt, const struct modbus_exchange *ex, bool silent,
 		      u64 sent_us, u32 wait_us);
 
-/* One transaction (rtu-transact.c) */
+/* What a master remembers of its line (rtu-ledger.c) */
+
+#define MODBUS_ADDRESSES 256
 
 /**
- * struct modbus_transaction - the retry and echo policy over someone's line
- * @exchange: waits for the gap and @ex->delay_us, sends, feeds what comes and
- *	returns modbus_exchange_finish(); or -ECOMM if the line never fell
- *	quiet, or an error of its own, and neither of those is retried. After
- *	a wait that ended with neither @ex->done nor @ex->damaged, it sends
- *	that module nothing for one more timeout, so that a late reply is not
- *	taken for the next one. It also keeps a struct modbus_debt.
- * @retries: further exchanges after a missing or bad reply
- * @echo: what is known of the line; updated, for the caller to keep
- * @ex: the last exchange, which holds the reply
+ * struct modbus_account - what may still come from one address
+ * @settled_us: it is sent nothing until then
+ * @acknowledged_us: it is sent no new write until then
+ * @debt: its unanswered reads
  */
-struct modbus_transaction {
-	int (*exchange)(struct modbus_transaction *t, struct modbus_exchange *ex);
-	unsigned int retries;
-	enum modbus_echo echo;
-	struct modbus_exchange ex;
+struct modbus_account {
+	u64 settled_us;
+	u64 acknowledged_us;
+	struct modbus_debt debt;
 };
 
-/* Returns what the last exchange did, or modbus_exchange_init()'s error. */
-int modbus_transact(struct modbus_transaction *t, u8 address, const u8 *pdu, size_t len);
+/**
+ * struct modbus_ledger - what earlier exchanges mean for the next; zero it to start
+ * @echo: whether the line returns what is sent
+ * @echo_proven: more than silence has shown that
+ * @settled_us: when the last address will have settled
+ * @accounts: by address
+ */
+struct modbus_ledger {
+	enum modbus_echo echo;
+	bool echo_proven;
+	u64 settled_us;
+	struct modbus_account accounts[MODBUS_ADDRESSES];
+};
+
+/**
+ * struct modbus_exchange_times - how an exchange went by the clock
+ * @sent_us: when its request ended
+ * @end_us: when the wait for the reply did
+ * @timeout_us: the time that the module had to begin its reply
+ * @reply_us: the time that the reply takes on the wire
+ */
+struct modbus_exchange_times {
+	u64 sent_us;
+	u64 end_us;
+	u32 timeout_us;
+	u32 reply_us;
+};
+
+/* The time before which @ex must not be sent; it may be long past. Others can go meanwhile. */
+u64 modbus_ledger_wait_us(const struct modbus_ledger *ledger, const struct modbus_exchange *ex);
+/* Books an exchange whose request was sent, or may have been, whatever its @result. */
+void modbus_ledger_note(struct modbus_ledger *ledger, const struct modbus_exchange *ex, int result,
+			const struct modbus_exchange_times *times);
+/* The time after which no reply at all is expected. */
+u64 modbus_ledger_clear_us(const struct modbus_ledger *ledger);
+
+/*
+ * One transaction (rtu-transact.c). The line's owner repeats these steps, and may serve other
+ * addresses between one pass and the next:
+ *
+ *   modbus_transaction_next()
+ *   wait for modbus_ledger_wait_us(), then for the gap and the exchange's delay_us
+ *   send, and modbus_exchange_feed() what comes
+ *   modbus_exchange_finish() and modbus_ledger_note()
+ *   modbus_transaction_note()
+ */
+
+/**
+ * struct modbus_transaction - the retry and echo policy for one request
+ * @address: the module
+ * @pdu: the request, which the caller keeps
+ * @len: its length
+ * @retries: further exchanges after a missing or bad reply
+ * @exchanges: how many there have been; zero, like the rest, to start
+ */
+struct modbus_transaction {
+	u8 address;
+	const u8 *pdu;
+	size_t len;
+	unsigned int retries;
+	unsigned int exchanges;
+
+	/* private: */
+	u8 probes;
+	u8 failures;
+	u8 refusals;
+	bool probing;
+	bool echo_tested;
+	bool echo_assumed;
+	bool confirming;
+	bool was_busy;
+};
+
+/* Whether an exchange's result says that the module spoke, if only to refuse. */
+static inline bool modbus_answered(int result)
+{
+	return !result || result == -EREMOTEIO;
+}
+
+/* Whether it says that a request went out, and no fitting answer came. */
+static inline bool modbus_reply_failed(int result)
+{
+	return result == -ETIMEDOUT || result == -EBADMSG || result == -EILSEQ || result == -EPROTO;
+}
+
+/* Sets @ex up, or fails as modbus_exchange_init() does. It may be asked again, later. */
+int modbus_transaction_next(struct modbus_transaction *t, struct modbus_exchange *ex,
+			    const struct modbus_ledger *ledger);
+/*
+ * Takes an exchange's @result: a verdict of modbus_exchange_finish(); or -ECOMM if the line never
+ * fell quiet, or any other error, neither of which is retried. Returns -EINPROGRESS if there is to
+ * be another exchange. Anything else is the transaction's result, and @ex then holds the reply.
+ */
+int modbus_transaction_note(struct modbus_transaction *t, struct modbus_exchange *ex, int result);
 
 #endif

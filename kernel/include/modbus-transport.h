@@ -17,16 +17,20 @@ struct modbus_controller;
  * @fwnode: the bus's node, whose children are the modules
  * @port: the line's name, for people
  * @number: the bus gets the first free number from this one on
- * @send: queues a whole frame without waiting for it to leave, or fails. Calls
- *	never overlap, and end with modbus_controller_unregister().
- * @context: for @send
+ * @speed_unchecked: the port may run at another speed than it was asked for
+ * @send: queues a whole frame without waiting for it to leave, or fails
+ * @discard: drops what has not left yet, so that it cannot go out at some later time
+ * @context: for both. Only the bus's thread calls them, and not after
+ *	modbus_controller_unregister() or while the system sleeps.
  */
 struct modbus_transport {
 	struct device *parent;
 	struct fwnode_handle *fwnode;
 	const char *port;
 	unsigned int number;
+	bool speed_unchecked;
 	int (*send)(void *context, const u8 *frame, size_t len);
+	void (*discard)(void *context);
 	void *context;
 };
 

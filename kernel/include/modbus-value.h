@@ -122,6 +122,9 @@ static inline bool modbus_span_holds(struct modbus_span outer, struct modbus_spa
 	       outer.start + outer.count >= inner.start + inner.count;
 }
 
+/* The status of a value whose request ended with @error, 0 or a negative errno. */
+enum modbus_status modbus_status_of(int error);
+
 /* Here and below, @decimals is at most MODBUS_DECIMALS_MAX. */
 u32 modbus_power_of_ten(unsigned int decimals);
 /* An IEEE-754 single times 10^@decimals, rounded to nearest, halves away from zero. */

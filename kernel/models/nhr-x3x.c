@@ -141,30 +141,24 @@ static void nhr_scale_input(const u8 *settings, struct modbus_scaling *scalings)
 	}
 }
 
-static int nhr_read_settings(struct modbus_device *mdev, enum modbus_demand demand,
-			     struct modbus_scaling *scalings)
+static const struct modbus_span nhr_settings[NHR_INPUTS] = {
+	{ MODBUS_HOLDING, NHR_REG_SETTINGS(0), NHR_SETTINGS },
+	{ MODBUS_HOLDING, NHR_REG_SETTINGS(1), NHR_SETTINGS },
+};
+
+static void nhr_scale(const u8 *settings, struct modbus_scaling *scalings)
 {
 	unsigned int input;
 
-	memset(scalings, 0, NHR_CHANNELS * sizeof(*scalings));
-	for (input = 0; input < NHR_INPUTS; input++) {
-		struct modbus_span span = { MODBUS_HOLDING, NHR_REG_SETTINGS(input), NHR_SETTINGS };
-		u8 settings[2 * NHR_SETTINGS];
-		int ret;
-
-		ret = modbus_read(mdev, span, settings, demand, NULL);
-		if (ret)
-			return ret;
-		nhr_scale_input(settings, scalings + input);
-	}
-	return 0;
+	for (input = 0; input < NHR_INPUTS; input++)
+		nhr_scale_input(settings + 2 * NHR_SETTINGS * input, scalings + input);
 }
 
 #define NHR_MODEL(name_)                                                                     \
 	{                                                                                    \
 		.name = name_, .max_regs = NHR_MAX_REGS, .bridge_holes = true,               \
 		.status_span = { MODBUS_HOLDING, NHR_REG_STATUS(0), 4 }, .judge = nhr_judge, \
-		.read_settings = nhr_read_settings,                                          \
+		.settings = nhr_settings, .settings_count = NHR_INPUTS, .scale = nhr_scale,  \
 	}
 
 static const struct modbus_iio_model nhr_x31_model = NHR_MODEL("nhr-x31");

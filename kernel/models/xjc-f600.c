@@ -38,6 +38,7 @@ static struct xjc *xjc_of(struct iio_dev *indio_dev)
 static int xjc_command(struct xjc *xjc, u16 reg, unsigned int target)
 {
 	struct modbus_field field = MODBUS_FLOAT_FIELD(MODBUS_HOLDING, reg, 0);
+	struct modbus_request request = { modbus_field_span(&field) };
 	u8 data[4];
 	int ret;
 
@@ -45,7 +46,7 @@ static int xjc_command(struct xjc *xjc, u16 reg, unsigned int target)
 	if (ret)
 		return ret;
 
-	return modbus_write(xjc->mdev, modbus_field_span(&field), data, true);
+	return modbus_write(xjc->mdev, &request, data, true);
 }
 
 /* Reads the magnitudes of the gross channels in @mask. One without a value counts as U32_MAX. */
@@ -92,8 +93,9 @@ static int xjc_zero(struct iio_dev *indio_dev, unsigned int target)
 		bool last = ktime_after(ktime_get(), deadline);
 
 		ret = xjc_read_gross(indio_dev, pending, after);
+		/* Starting again after a system sleep would zero whatever load there is then. */
 		if (ret)
-			return ret;
+			return ret == -ERESTARTSYS ? -EINTR : ret;
 
 		for_each_set_bit(i, &pending, XJC_CHANNELS_MAX) {
 			u32 residue = before[i] == U32_MAX ? 0 :

@@ -11,9 +11,6 @@
 #include "modbus-compat.h"
 #include "modbus-transport.h"
 
-/* Both ends of a line may be this far off before characters are misread. */
-#define MODBUS_BAUD_TOLERANCE_PERCENT 2
-
 static modbus_serdev_count_t modbus_serdev_receive(struct serdev_device *serdev, const u8 *data,
 						   size_t len)
 {
@@ -27,14 +24,12 @@ static const struct serdev_device_ops modbus_serdev_ops = {
 
 static int modbus_serdev_send(void *context, const u8 *frame, size_t len)
 {
-	struct serdev_device *serdev = context;
+	return serdev_device_write_buf(context, frame, len) == len ? 0 : -EIO;
+}
 
-	if (serdev_device_write_buf(serdev, frame, len) == len)
-		return 0;
-
-	/* The UART is stuck. What it holds must not go out at some later time. */
-	serdev_device_write_flush(serdev);
-	return -EIO;
+static void modbus_serdev_discard(void *context)
+{
+	serdev_device_write_flush(context);
 }
 
 static int modbus_serdev_configure(struct serdev_device *serdev, const struct modbus_ioc_info *info)
@@ -45,7 +40,6 @@ static int modbus_serdev_configure(struct serdev_device *serdev, const struct mo
 		[MODBUS_PARITY_EVEN] = SERDEV_PARITY_EVEN,
 	};
 	struct device *dev = &serdev->dev;
-	unsigned int baud;
 	int ret;
 
 	if (info->stop_bits != 1)
@@ -57,11 +51,8 @@ static int modbus_serdev_configure(struct serdev_device *serdev, const struct mo
 	/* serdev opens the port with hardware flow control on. */
 	serdev_device_set_flow_control(serdev, false);
 
-	baud = serdev_device_set_baudrate(serdev, info->baud);
-	if (abs((int)(baud - info->baud)) > info->baud * MODBUS_BAUD_TOLERANCE_PERCENT / 100)
-		return dev_err_probe(dev, -EINVAL,
-				     "%pfw: current-speed: the UART gives %u, not %u\n",
-				     dev_fwnode(dev), baud, info->baud);
+	/* For a tty's port this returns the speed that was asked for, whatever the UART took. */
+	serdev_device_set_baudrate(serdev, info->baud);
 
 	ret = serdev_device_set_parity(serdev, parity[info->parity]);
 	if (ret)
@@ -89,7 +80,9 @@ static int modbus_serdev_probe(struct serdev_device *serdev)
 		.port = dev_name(dev),
 		/* serdev probes in parallel, so the order of arrival changes from boot to boot. */
 		.number = serdev->ctrl->nr,
+		.speed_unchecked = true,
 		.send = modbus_serdev_send,
+		.discard = modbus_serdev_discard,
 		.context = serdev,
 	};
 	struct modbus_controller *ctlr;

@@ -6,6 +6,7 @@
  * so close() is the one way in which a bus ends.
  */
 #include <linux/capability.h>
+#include <linux/delay.h>
 #include <linux/module.h>
 #include <linux/poll.h>
 #include <linux/slab.h>
@@ -15,6 +16,9 @@
 #include "modbus-compat.h"
 #include "modbus-transport.h"
 #include "tty-nodes.h"
+
+#define MODBUS_TTY_STUCK_MS 1000
+#define MODBUS_TTY_STUCK_POLL_MS 20
 
 static int ldisc = N_DEVELOPMENT;
 module_param(ldisc, int, 0444);
@@ -58,21 +62,39 @@ static int modbus_tty_send(void *context, const u8 *frame, size_t len)
 {
 	struct tty_struct *tty = context;
 
-	if (tty_write_room(tty) >= len && tty->ops->write(tty, frame, len) == len)
-		return 0;
+	return tty_write_room(tty) >= len && tty->ops->write(tty, frame, len) == len ? 0 : -EIO;
+}
 
-	/* The port is stuck. What it holds must not go out at some later time. */
+static void modbus_tty_discard(void *context)
+{
+	unsigned long give_up = jiffies + msecs_to_jiffies(MODBUS_TTY_STUCK_MS);
+	struct tty_struct *tty = context;
+
+	/* What a pty has sent waits in the other side's discipline, until that is read. */
+	if (tty->link)
+		tty_ldisc_flush(tty->link);
 	tty_driver_flush_buffer(tty);
-	return -EIO;
+
+	/* The drivers of USB adapters cannot flush. Only closing the port takes their bytes back. */
+	while (tty_chars_in_buffer(tty)) {
+		if (time_after(jiffies, give_up)) {
+			dev_warn_ratelimited(tty->dev, "the port sends nothing; hanging up\n");
+			tty_hangup(tty);
+			return;
+		}
+		msleep(MODBUS_TTY_STUCK_POLL_MS);
+	}
 }
 
 static int modbus_tty_start(struct tty_struct *tty, struct modbus_nodes *nodes)
 {
 	const struct modbus_transport transport = {
-		.parent = tty->dev,
+		/* Not the tty's own device, which a UART's driver deletes before it hangs up. */
+		.parent = tty->dev ? tty->dev->parent : NULL,
 		.fwnode = software_node_fwnode(&nodes->node[0]),
 		.port = tty_name(tty),
 		.send = modbus_tty_send,
+		.discard = modbus_tty_discard,
 		.context = tty,
 	};
 	struct modbus_tty *mtty = tty->disc_data;

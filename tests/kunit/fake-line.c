@@ -61,6 +61,7 @@ static int fake_send(void *context, const u8 *frame, size_t len)
 	size_t reply_len;
 
 	if (fake.requests < FAKE_LOG_MAX) {
+		fake.log[fake.requests].address = frame[0];
 		fake.log[fake.requests].function = frame[1];
 		fake.log[fake.requests].time = ktime_get();
 	}
@@ -78,6 +79,11 @@ static int fake_send(void *context, const u8 *frame, size_t len)
 	return 0;
 }
 
+static void fake_discard(void *context)
+{
+	fake.discards++;
+}
+
 static int fake_probe(struct modbus_device *mdev, const struct of_device_id *id)
 {
 	fake.module[mdev->address] = mdev;
@@ -93,7 +99,11 @@ static struct modbus_driver fake_driver;
 
 int fake_line_init(struct kunit *test)
 {
-	struct modbus_transport transport = { .port = "fake", .send = fake_send };
+	struct modbus_transport transport = {
+		.port = "fake",
+		.send = fake_send,
+		.discard = fake_discard,
+	};
 	struct modbus_controller *ctlr;
 
 	fake = (struct fake_line){ .script = "" };

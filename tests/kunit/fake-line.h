@@ -11,7 +11,7 @@
 #define FAKE_MODULES 3
 #define FAKE_TIMEOUT_MS 20
 #define FAKE_RETRIES 2
-#define FAKE_LOG_MAX 64
+#define FAKE_LOG_MAX 64U
 
 /**
  * struct fake_line - the line, as a test sees it
@@ -23,6 +23,7 @@
  *	's' silence, 'c' a bad CRC, 'b' busy, 'x' exception 02. Then answers.
  * @dead: by address: always silent
  * @requests: how many were sent
+ * @discards: how often the bus has taken back what it sent
  * @log: the first of them
  */
 struct fake_line {
@@ -33,7 +34,9 @@ struct fake_line {
 	const char *script;
 	bool dead[FAKE_MODULES + 1];
 	unsigned int requests;
+	unsigned int discards;
 	struct {
+		u8 address;
 		u8 function;
 		ktime_t time;
 	} log[FAKE_LOG_MAX];

@@ -9,17 +9,18 @@
 
 static int read_register(struct modbus_device *mdev, u16 reg, enum modbus_demand demand)
 {
+	struct modbus_request request = { { MODBUS_HOLDING, reg, 1 } };
 	u8 data[2];
 
-	return modbus_read(mdev, (struct modbus_span){ MODBUS_HOLDING, reg, 1 }, data, demand, NULL) ?:
-		       modbus_get16(data);
+	return modbus_read(mdev, &request, data, demand) ?: modbus_get16(data);
 }
 
 static int write_register(struct modbus_device *mdev)
 {
+	struct modbus_request request = { { MODBUS_HOLDING, 5, 1 } };
 	static const u8 data[] = { 0x12, 0x34 };
 
-	return modbus_write(mdev, (struct modbus_span){ MODBUS_HOLDING, 5, 1 }, data, false);
+	return modbus_write(mdev, &request, data, false);
 }
 
 static s64 pause_before_us(struct fake_line *line, unsigned int request)
@@ -89,8 +90,8 @@ static void echo_is_never_a_write_reply(struct kunit *test)
 	line->dead[1] = true;
 	KUNIT_EXPECT_EQ(test, write_register(line->module[1]), -ETIMEDOUT);
 	KUNIT_EXPECT_EQ(test, write_register(line->module[2]), 0);
-	KUNIT_EXPECT_EQ(test, atomic_read(&line->module[2]->writes), 1);
-	KUNIT_EXPECT_EQ(test, atomic_read(&line->module[3]->writes), 0);
+	KUNIT_EXPECT_EQ(test, atomic_read(&line->module[2]->changes), 1);
+	KUNIT_EXPECT_EQ(test, atomic_read(&line->module[3]->changes), 0);
 }
 
 static void dead_module_is_backed_off_and_returns(struct kunit *test)
@@ -128,23 +129,36 @@ static void reader_probes_an_idle_bus_at_once(struct kunit *test)
 
 struct counting_poll {
 	struct modbus_poll poll;
+	struct modbus_request request;
 	unsigned int runs;
 	struct completion ran;
 };
 
-static void counting_run(struct modbus_poll *poll)
+static unsigned int counting_plan(struct modbus_job *job, struct modbus_request **requests)
 {
-	struct counting_poll *counting = container_of(poll, struct counting_poll, poll);
+	struct counting_poll *counting = job->context;
 
-	read_register(poll->mdev, 0, MODBUS_PERIODIC);
+	*requests = &counting->request;
+	if (!job->stage)
+		return 1;
+
 	counting->runs++;
 	complete(&counting->ran);
+	return 0;
+}
+
+static void counting_reply(struct modbus_job *job, const struct modbus_request *request,
+			   const u8 *pdu, size_t len)
+{
 }
 
 static void counting_start(struct counting_poll *counting, struct modbus_device *mdev,
 			   u32 period_us)
 {
-	*counting = (struct counting_poll){ .poll = { mdev, counting_run } };
+	*counting = (struct counting_poll){
+		.poll.job = { mdev, counting_plan, counting_reply, counting },
+		.request.span = { MODBUS_HOLDING, 0, 1 },
+	};
 	init_completion(&counting->ran);
 	modbus_poll_start(&counting->poll, (u64)period_us * NSEC_PER_USEC);
 }
@@ -176,7 +190,7 @@ static void poll_is_never_early_and_stops(struct kunit *test)
 static void greedy_polls_share_the_line(struct kunit *test)
 {
 	struct fake_line *line = test->priv;
-	struct counting_poll greedy, greedier, slow;
+	static struct counting_poll greedy, greedier, slow;
 	unsigned int head_start;
 
 	counting_start(&greedier, line->module[1], 1);
@@ -194,6 +208,47 @@ static void greedy_polls_share_the_line(struct kunit *test)
 	modbus_poll_stop(&greedy.poll);
 	modbus_poll_stop(&slow.poll);
 	KUNIT_EXPECT_LE(test, greedier.runs - head_start, greedy.runs + 1);
+}
+
+static void polls_run_between_the_tries_at_a_dead_module(struct kunit *test)
+{
+	struct fake_line *line = test->priv;
+	struct counting_poll counting;
+	unsigned int tries = 0;
+	unsigned int i;
+
+	line->dead[1] = true;
+	counting_start(&counting, line->module[2], FAKE_TIMEOUT_MS * USEC_PER_MSEC);
+	KUNIT_EXPECT_EQ(test, read_register(line->module[1], 7, MODBUS_PERIODIC), -ETIMEDOUT);
+	modbus_poll_stop(&counting.poll);
+
+	for (i = 0; i < min(line->requests, FAKE_LOG_MAX); i++) {
+		if (line->log[i].address == 1 && tries++)
+			KUNIT_EXPECT_EQ(test, line->log[i - 1].address, 2);
+	}
+	KUNIT_EXPECT_EQ(test, tries, 1 + FAKE_RETRIES);
+}
+
+static void only_an_unanswered_request_is_taken_back(struct kunit *test)
+{
+	struct fake_line *line = test->priv;
+
+	line->script = "sx";
+	KUNIT_EXPECT_EQ(test, read_register(line->module[1], 7, MODBUS_ON_DEMAND), -EREMOTEIO);
+	KUNIT_EXPECT_EQ(test, line->discards, 1);
+}
+
+static void new_write_waits_for_an_owed_acknowledgement(struct kunit *test)
+{
+	struct fake_line *line = test->priv;
+
+	/* Each write has its probe for the echo first. The retry may have had the first's reply. */
+	line->script = ".s..";
+	KUNIT_ASSERT_EQ(test, write_register(line->module[1]), 0);
+	KUNIT_ASSERT_EQ(test, write_register(line->module[1]), 0);
+	KUNIT_ASSERT_EQ(test, line->requests, 5);
+	KUNIT_EXPECT_GE(test, ktime_ms_delta(line->log[4].time, line->log[2].time),
+			MODBUS_DEBT_TIMEOUTS * FAKE_TIMEOUT_MS);
 }
 
 static void removed_bus_sends_nothing(struct kunit *test)
@@ -216,6 +271,9 @@ static struct kunit_case modbus_bus_cases[] = {
 	KUNIT_CASE(reader_probes_an_idle_bus_at_once),
 	KUNIT_CASE(poll_is_never_early_and_stops),
 	KUNIT_CASE(greedy_polls_share_the_line),
+	KUNIT_CASE(polls_run_between_the_tries_at_a_dead_module),
+	KUNIT_CASE(only_an_unanswered_request_is_taken_back),
+	KUNIT_CASE(new_write_waits_for_an_owed_acknowledgement),
 	KUNIT_CASE(removed_bus_sends_nothing),
 	{},
 };

@@ -190,18 +190,18 @@ static void only_a_read_that_an_owed_reply_fits_must_wait(struct kunit *test)
 
 	KUNIT_ASSERT_NOT_NULL(test, ex);
 	KUNIT_EXPECT_EQ(test, wait_before(ex, &debt, 0, 2), 0);
-	modbus_debt_note(&debt, ex, -ETIMEDOUT, 1000, 100);
+	modbus_debt_note(&debt, ex, true, 1000, 100);
 	KUNIT_EXPECT_EQ(test, wait_before(ex, &debt, 4, 2), 1400);
 	KUNIT_EXPECT_EQ(test, wait_before(ex, &debt, 4, 3), 0);
 	KUNIT_EXPECT_EQ(test, wait_before(ex, &debt, 0, 2), 0);
 
 	/* The retry's own reply may be owed; further polls of the same add nothing. */
-	modbus_debt_note(&debt, ex, 0, 1200, 100);
-	modbus_debt_note(&debt, ex, 0, 1300, 100);
+	modbus_debt_note(&debt, ex, false, 1200, 100);
+	modbus_debt_note(&debt, ex, false, 1300, 100);
 	KUNIT_EXPECT_EQ(test, wait_before(ex, &debt, 4, 2), 1600);
 
 	KUNIT_EXPECT_EQ(test, wait_before(ex, &debt, 4, 3), 0);
-	modbus_debt_note(&debt, ex, -ETIMEDOUT, 1400, 100);
+	modbus_debt_note(&debt, ex, true, 1400, 100);
 	KUNIT_EXPECT_EQ(test, wait_before(ex, &debt, 4, 2), 1800);
 }
 

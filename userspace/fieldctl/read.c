@@ -117,7 +117,7 @@ static int add_json(const struct report *report)
 		       report->json,
 		       json_pack("{ss, ss, si, ss, ss, so}", "module", module->label, "model",
 				 module->model->name, "address", (int)module->address, "status",
-				 modbus_status_names[status_of_error(report->result)], "faults",
+				 modbus_status_names[modbus_status_of(report->result)], "faults",
 				 report->scan.faults, "channels", channels));
 }
 
@@ -137,15 +137,6 @@ static int print_report(struct report *report, enum format format)
 	return ret;
 }
 
-static bool anything_answered(const struct report *report)
-{
-	for (unsigned int i = 0; i < report->module->channel_count; i++) {
-		if (reading_answered(&report->scan.readings[i]))
-			return true;
-	}
-	return false;
-}
-
 /* Returns the exit status of the first failure. */
 static int read_modules(struct instrument *instrument, struct report *report, enum format format)
 {
@@ -156,13 +147,14 @@ static int read_modules(struct instrument *instrument, struct report *report, en
 		struct error err;
 		int ret;
 
-		ret = sample_module(instrument, module, &report->scan, &err);
+		ret = sample_module(instrument, module, NULL, &report->scan, &err);
 		if (!sample_can_go_on(ret))
 			return fail(ret, &err);
 
 		report->module = module;
 		report->result = ret;
-		if ((report->several || anything_answered(report)) && print_report(report, format))
+		if ((report->several || sample_answered(module, &report->scan)) &&
+		    print_report(report, format))
 			return fail(error_set(&err, -ENOMEM, "out of memory"), &err);
 		if (*report->scan.faults)
 			note("%s reports: %s", module->label, report->scan.faults);

@@ -2,6 +2,7 @@
 #include <sys/param.h>
 
 #include "fieldctl/sample.h"
+#include "lib/models/parts.h"
 #include "lib/tcascii/client.h"
 #include "lib/text/text.h"
 
@@ -18,6 +19,14 @@ static int read_registers(void *context, struct modbus_span span, u8 *data, stru
 			   span.start, span.count, data, err);
 }
 
+static int probe_registers(void *context, struct modbus_span span, u8 *data, struct error *err)
+{
+	struct modbus_source once = *(struct modbus_source *)context;
+
+	once.target.retries = 0;
+	return read_registers(&once, span, data, err);
+}
+
 int sample_open(struct instrument *instrument)
 {
 	for (unsigned int i = 0; i < instrument->module_count; i++) {
@@ -29,10 +38,12 @@ int sample_open(struct instrument *instrument)
 }
 
 int sample_module(struct instrument *instrument, const struct module *module,
-		  struct module_scan *scan, struct error *err)
+		  struct module_memory *memory, struct module_scan *scan, struct error *err)
 {
+	struct module_memory blank = {};
 	struct modbus_source modbus = { instrument->master, master_target_of(module) };
-	struct register_source source = { read_registers, &modbus };
+	struct register_source source = { read_registers, &modbus, probe_registers,
+					  memory ?: &blank };
 
 	if (instrument->bus.protocol == BUS_TC_ASCII) {
 		struct tcascii_client client = tcascii_client(instrument->link, &instrument->bus,
@@ -43,9 +54,18 @@ int sample_module(struct instrument *instrument, const struct module *module,
 	return module_read(module, &source, scan, err);
 }
 
+bool sample_answered(const struct module *module, const struct module_scan *scan)
+{
+	for (unsigned int i = 0; i < module->channel_count; i++) {
+		if (reading_answered(&scan->readings[i]))
+			return true;
+	}
+	return false;
+}
+
 bool sample_can_go_on(int code)
 {
-	return code == -ETIMEDOUT || status_of_error(code) != MODBUS_STATUS_NO_REPLY;
+	return code == -ETIMEDOUT || modbus_status_of(code) != MODBUS_STATUS_NO_REPLY;
 }
 
 const char *sample_text(const struct reading *reading, char text[VALUE_TEXT_SIZE])

@@ -9,9 +9,10 @@
 
 /* Refuses modules that have nothing to read, then opens the port. Returns an exit status. */
 int sample_open(struct instrument *instrument);
-/* As module_read(). */
+/* As module_read(). @memory is for one who reads again and again; else NULL. */
 int sample_module(struct instrument *instrument, const struct module *module,
-		  struct module_scan *scan, struct error *err);
+		  struct module_memory *memory, struct module_scan *scan, struct error *err);
+bool sample_answered(const struct module *module, const struct module_scan *scan);
 /* Whether such a failure is the module's alone, so that others can still be read. */
 bool sample_can_go_on(int code);
 

@@ -50,7 +50,7 @@ static int probe_modbus(struct scan *scan, struct scan_find *find, struct error 
 		.master = scan->instrument.master,
 		.target = target_at(scan, find->address, retries < 0 ? 0 : retries),
 	};
-	const struct register_source source = { read_span, &asking };
+	const struct register_source source = { .read = read_span, .context = &asking };
 	u8 data[4];
 	int ret = read_span(&asking, first, data, err);
 

@@ -60,13 +60,14 @@ static int poll_module(struct watch *watch, struct watched *watched, struct erro
 		return 0;
 	}
 
-	ret = sample_module(watch->instrument, module, &scan, err);
+	ret = sample_module(watch->instrument, module, &watched->memory, &scan, err);
 	/* The next request opens an adapter that has come back. */
 	if (!sample_can_go_on(ret) && ret != -ENOLINK)
 		return ret;
 
-	/* One lost reply is no reason to wait. */
-	if (ret == -ETIMEDOUT && watched->result == ret && watch->instrument->module_count > 1)
+	/* One lost reply is no reason to wait, and a request that is ignored is backed off alone. */
+	if (ret == -ETIMEDOUT && watched->result == ret && watch->instrument->module_count > 1 &&
+	    !sample_answered(module, &scan))
 		watched->retry_us = clock_us() + SILENT_RETRY_US;
 	if (ret)
 		watched->cause = *err;

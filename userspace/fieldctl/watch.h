@@ -24,6 +24,7 @@ struct watched {
 	int result;
 	struct error cause;
 	char faults[MODULE_FAULTS_SIZE];
+	struct module_memory memory;
 	int64_t retry_us;
 };
 

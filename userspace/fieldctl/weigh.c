@@ -51,7 +51,7 @@ static int command(struct configure *run, const char *name, unsigned int channel
 
 static int sample(struct configure *run, struct module_scan *scan, struct error *err)
 {
-	return sample_module(&run->instrument, run->instrument.module, scan, err);
+	return sample_module(&run->instrument, run->instrument.module, NULL, scan, err);
 }
 
 /* Waits until the channel, or each, reads @target to within a hundredth of its value in @scale. */

@@ -15,23 +15,20 @@ u64 modbus_debt_wait_us(const struct modbus_debt *debt, const struct modbus_exch
 {
 	bool alike = debt->request[0] == ex->request[1] && debt->reply_max == ex->reply_max;
 
-	if (ex->request[1] > MODBUS_READ_INPUT || modbus_debt_is_for(debt, ex))
+	if (modbus_debt_is_for(debt, ex))
 		return 0;
 	return alike || debt->several ? debt->until_us : 0;
 }
 EXPORT_SYMBOL_GPL(modbus_debt_wait_us);
 
-void modbus_debt_note(struct modbus_debt *debt, const struct modbus_exchange *ex, int result,
+void modbus_debt_note(struct modbus_debt *debt, const struct modbus_exchange *ex, bool silent,
 		      u64 sent_us, u32 wait_us)
 {
-	/* Bytes that are not a whole damaged reply may be noise, with the reply still to come. */
-	bool silent = result == -ETIMEDOUT || result == -EINTR ||
-		      (result == -EBADMSG && !ex->damaged);
 	bool owed = sent_us < debt->until_us;
 	bool same = modbus_debt_is_for(debt, ex);
 	u64 until_us = sent_us + (u64)MODBUS_DEBT_TIMEOUTS * wait_us;
 
-	if (ex->request[1] > MODBUS_READ_INPUT || (!silent && !(owed && same && debt->silent)))
+	if (!silent && !(owed && same && debt->silent))
 		return;
 
 	debt->several = owed && (debt->several || !same);

@@ -116,9 +116,6 @@ static void modbus_try_frame(struct modbus_exchange *ex, size_t len)
 	bool exception;
 	size_t start;
 
-	if (len > ex->len || ex->done)
-		return;
-
 	start = ex->len - len;
 	frame = ex->window + start;
 	if (!modbus_frame_fits(ex, frame, len))
@@ -144,9 +141,15 @@ static void modbus_try_frame(struct modbus_exchange *ex, size_t len)
 	}
 }
 
+/* Whether the last @len bytes begin with the module's address: all the work that most bytes take. */
+static bool modbus_may_end(const struct modbus_exchange *ex, size_t len)
+{
+	return len <= ex->len && ex->window[ex->len - len] == ex->request[0] && !ex->done;
+}
+
 static bool modbus_take_echo(struct modbus_exchange *ex)
 {
-	if (!ex->skip_echo || ex->len < ex->request_len ||
+	if (!ex->skip_echo || !modbus_may_end(ex, ex->request_len) ||
 	    memcmp(ex->window + ex->len - ex->request_len, ex->request, ex->request_len) != 0)
 		return false;
 
@@ -175,12 +178,16 @@ static void modbus_take_byte(struct modbus_exchange *ex, u8 byte)
 	if (modbus_take_echo(ex) || !ex->reply_max)
 		return;
 
-	modbus_try_frame(ex, ex->reply_max);
+	if (modbus_may_end(ex, ex->reply_max))
+		modbus_try_frame(ex, ex->reply_max);
 	if (ex->request[1] == MODBUS_REPORT_ID) {
-		for (len = ex->reply_max - 1; len > MODBUS_EXCEPTION_LEN; len--)
-			modbus_try_frame(ex, len);
+		for (len = ex->reply_max - 1; len > MODBUS_EXCEPTION_LEN; len--) {
+			if (modbus_may_end(ex, len))
+				modbus_try_frame(ex, len);
+		}
 	}
-	modbus_try_frame(ex, MODBUS_EXCEPTION_LEN);
+	if (modbus_may_end(ex, MODBUS_EXCEPTION_LEN))
+		modbus_try_frame(ex, MODBUS_EXCEPTION_LEN);
 }
 
 size_t modbus_exchange_feed(struct modbus_exchange *ex, const u8 *data, size_t len)

@@ -2,96 +2,94 @@
 /* When to send a request again, and how to tell its echo from its reply. */
 #include "modbus-rtu.h"
 
-static bool modbus_reply_failed(int ret)
-{
-	return ret == -ETIMEDOUT || ret == -EBADMSG || ret == -EILSEQ || ret == -EPROTO;
-}
-
-static int modbus_exchange_once(struct modbus_transaction *t)
-{
-	int ret = t->exchange(t, &t->ex);
-
-	if (!ret || ret == -EREMOTEIO || modbus_reply_failed(ret)) {
-		enum modbus_echo echo = modbus_exchange_echo(&t->ex);
-
-		/* When in doubt, a line that echoed before still does. */
-		if (echo != MODBUS_ECHO_UNKNOWN || t->echo == MODBUS_ECHO_NO)
-			t->echo = echo;
-	}
-	return ret;
-}
-
 /*
- * Learns whether the line echoes, by reading what @pdu is about. It does not
+ * A probe shows whether the line echoes, by reading what the request is about. It does not
  * matter whether the module answers, refuses or is dead.
  */
-static int modbus_test_echo(struct modbus_transaction *t, u8 address, const u8 *pdu)
+static int modbus_probe_init(const struct modbus_transaction *t, struct modbus_exchange *ex)
 {
-	bool coil = pdu[0] == MODBUS_WRITE_COIL || pdu[0] == MODBUS_WRITE_COILS;
+	bool coil = t->pdu[0] == MODBUS_WRITE_COIL || t->pdu[0] == MODBUS_WRITE_COILS;
 	u8 function = coil ? MODBUS_READ_COILS : MODBUS_READ_HOLDING;
-	u16 reg = modbus_get16(pdu + 1);
-	unsigned int tries = 0;
 	u8 probe[5];
+	size_t len;
 	int ret;
 
-	if (!modbus_function_writes(pdu[0]))
-		function = pdu[0];
+	if (!modbus_function_writes(t->pdu[0]))
+		function = t->pdu[0];
 
-	t->echo = MODBUS_ECHO_UNKNOWN;
-	while (t->echo == MODBUS_ECHO_UNKNOWN && tries <= t->retries) {
-		size_t len = modbus_pdu_simple(probe, function, reg, 1);
+	len = modbus_pdu_simple(probe, function, modbus_get16(t->pdu + 1), 1);
+	ret = modbus_exchange_init(ex, t->address, probe, len, MODBUS_ECHO_UNKNOWN);
+	if (ret || !modbus_exchange_ambiguous(ex))
+		return ret;
 
-		ret = modbus_exchange_init(&t->ex, address, probe, len, t->echo);
-		if (ret)
-			return ret;
-
-		/* A read of register 0 is never ambiguous: no byte count is 0. */
-		if (modbus_exchange_ambiguous(&t->ex)) {
-			reg = 0;
-			continue;
-		}
-
-		t->ex.retry = tries++;
-		ret = modbus_exchange_once(t);
-		if (ret && ret != -EREMOTEIO && !modbus_reply_failed(ret))
-			return ret;
-	}
-	return 0;
+	/* A read of register 0 is never ambiguous: no byte count is 0. */
+	len = modbus_pdu_simple(probe, function, 0, 1);
+	return modbus_exchange_init(ex, t->address, probe, len, MODBUS_ECHO_UNKNOWN);
 }
 
-int modbus_transact(struct modbus_transaction *t, u8 address, const u8 *pdu, size_t len)
+int modbus_transaction_next(struct modbus_transaction *t, struct modbus_exchange *ex,
+			    const struct modbus_ledger *ledger)
 {
-	unsigned int failures = 0;
-	unsigned int busy = 0;
-	u32 delay_us = 0;
-	int ret;
+	int ret = modbus_exchange_init(ex, t->address, t->pdu, t->len, ledger->echo);
+	bool writes, unsure;
 
-	ret = modbus_exchange_init(&t->ex, address, pdu, len, t->echo);
 	if (ret)
 		return ret;
 
 	/* A write that only seemed to succeed is the worst outcome, so old news will not do. */
-	if (modbus_exchange_ambiguous(&t->ex) &&
-	    (t->echo == MODBUS_ECHO_UNKNOWN || modbus_function_writes(pdu[0]))) {
-		ret = modbus_test_echo(t, address, pdu);
-		if (ret)
-			return ret;
-		modbus_exchange_init(&t->ex, address, pdu, len, t->echo);
+	writes = modbus_function_writes(t->pdu[0]);
+	unsure = ledger->echo == MODBUS_ECHO_UNKNOWN || (writes && !t->echo_tested);
+	t->probing = t->confirming ||
+		     (unsure && t->probes <= t->retries && modbus_exchange_ambiguous(ex));
+	if (t->probing) {
+		ret = modbus_probe_init(t, ex);
+		ex->retry = t->probes;
+		return ret;
 	}
 
-	for (;;) {
-		ret = modbus_exchange_once(t);
-		if (ret == -EREMOTEIO && t->ex.reply[1] == MODBUS_DEVICE_BUSY &&
-		    busy++ < MODBUS_BUSY_RETRIES)
-			delay_us = MODBUS_BUSY_DELAY_US;
-		else if (modbus_reply_failed(ret) && failures++ < t->retries)
-			delay_us = 0;
-		else
-			return ret;
-
-		modbus_exchange_init(&t->ex, address, pdu, len, t->echo);
-		t->ex.delay_us = delay_us;
-		t->ex.retry = true;
-	}
+	t->echo_assumed = writes && !ledger->echo_proven && modbus_exchange_ambiguous(ex);
+	ex->retry = t->failures || t->refusals;
+	ex->delay_us = t->was_busy ? MODBUS_BUSY_DELAY_US : 0;
+	return 0;
 }
-EXPORT_SYMBOL_GPL(modbus_transact);
+EXPORT_SYMBOL_GPL(modbus_transaction_next);
+
+/*
+ * Where only silence spoke against an echo, the line may have been stalled instead. The write's
+ * acknowledgement then counts once a probe after it has shown no echo either.
+ */
+static int modbus_confirm(struct modbus_transaction *t, struct modbus_exchange *ex)
+{
+	t->confirming = false;
+	if (modbus_exchange_echo(ex) != MODBUS_ECHO_NO)
+		return -ETIMEDOUT;
+
+	/* That acknowledgement was a copy of the request. */
+	modbus_exchange_init(ex, t->address, t->pdu, t->len, MODBUS_ECHO_NO);
+	modbus_exchange_feed(ex, ex->request, ex->reply_max);
+	return 0;
+}
+
+int modbus_transaction_note(struct modbus_transaction *t, struct modbus_exchange *ex, int result)
+{
+	t->exchanges++;
+	if (!modbus_answered(result) && !modbus_reply_failed(result))
+		return result;
+
+	if (t->confirming) {
+		result = modbus_confirm(t, ex);
+	} else if (t->probing) {
+		t->probes++;
+		t->echo_tested = modbus_exchange_echo(ex) != MODBUS_ECHO_UNKNOWN;
+		return -EINPROGRESS;
+	} else if (!result && t->echo_assumed && !ex->echoed) {
+		t->confirming = true;
+		return -EINPROGRESS;
+	}
+
+	t->was_busy = result == -EREMOTEIO && ex->reply[1] == MODBUS_DEVICE_BUSY;
+	if (t->was_busy)
+		return t->refusals++ < MODBUS_BUSY_RETRIES ? -EINPROGRESS : result;
+	return modbus_reply_failed(result) && t->failures++ < t->retries ? -EINPROGRESS : result;
+}
+EXPORT_SYMBOL_GPL(modbus_transaction_note);

@@ -4,7 +4,7 @@
 
 #define MODBUS_SIMPLE_LEN 5 /* function, two fields */
 #define MODBUS_WRITE_HEADER_LEN 6 /* function, start, count, byte count */
-#define MODBUS_ADDRESSES 0x10000
+#define MODBUS_REGISTERS 0x10000
 
 #define MODBUS_FIXED_GAP_BAUD 19200
 #define MODBUS_FIXED_GAP_US 1750
@@ -113,7 +113,7 @@ static int modbus_check_range(const u8 *pdu, unsigned int max_bits, unsigned int
 	unsigned int max = modbus_function_has_bits(pdu[0]) ? max_bits : max_regs;
 	unsigned int count = modbus_get16(pdu + 3);
 
-	if (!count || count > max || modbus_get16(pdu + 1) + count > MODBUS_ADDRESSES)
+	if (!count || count > max || modbus_get16(pdu + 1) + count > MODBUS_REGISTERS)
 		return -EINVAL;
 	return 0;
 }

@@ -198,3 +198,21 @@ int modbus_field_encode(const struct modbus_field *field, s32 sample, u8 *data)
 	return 0;
 }
 EXPORT_SYMBOL_GPL(modbus_field_encode);
+
+enum modbus_status modbus_status_of(int error)
+{
+	switch (error) {
+	case 0:
+		return MODBUS_STATUS_OK;
+	case -EREMOTEIO:
+		return MODBUS_STATUS_REFUSED;
+	case -EBADMSG:
+	case -EILSEQ:
+	case -EPROTO:
+	case -ECOMM:
+		return MODBUS_STATUS_BAD_REPLY;
+	default:
+		return MODBUS_STATUS_NO_REPLY;
+	}
+}
+EXPORT_SYMBOL_GPL(modbus_status_of);

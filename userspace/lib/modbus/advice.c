@@ -98,7 +98,7 @@ static const struct rule bus_rules[] = {
 	{ babbles,
 	  "the line was never quiet. Look for a second master, an instrument that sends unasked, missing bias, or A and B swapped." },
 	{ is_never_heard,
-	  "nobody answers. Check the baud rate, the parity, the power and the direction control; try A and B swapped." },
+	  "nobody answers. Check the baud rate, the parity, the power and the direction control; try A and B swapped. On serdev, a UART that cannot do the baud rate runs at another without saying so." },
 	{ is_noisy,
 	  "stray bytes were dropped, and spoiled no value. They come from missing bias, late replies or a second master." },
 	{ is_full,

@@ -58,6 +58,14 @@ void master_close(struct master *master)
 	free(master);
 }
 
+/* For a link that starts anew. */
+static void master_forget(struct master *master)
+{
+	master->ledger.echo = MODBUS_ECHO_UNKNOWN;
+	master->ledger.echo_proven = false;
+	memset(&master->tcp.parser, 0, sizeof(master->tcp.parser));
+}
+
 static int master_revive(struct master *master, struct error *err)
 {
 	int ret;
@@ -65,8 +73,7 @@ static int master_revive(struct master *master, struct error *err)
 	if (master->link ? link_alive(master->link) : master->kernel.fd >= 0)
 		return 0;
 
-	master->rtu.echo = MODBUS_ECHO_UNKNOWN;
-	memset(&master->tcp.parser, 0, sizeof(master->tcp.parser));
+	master_forget(master);
 	ret = master->link ? link_reopen(master->link, err) : chardev_open(master, err);
 	return ret && ret != -EINTR ? -ENOLINK : ret;
 }
@@ -185,8 +192,7 @@ bool master_writes_single(const struct module *module)
 
 bool master_unanswered(int code)
 {
-	return code == -ETIMEDOUT || code == -EBADMSG || code == -EILSEQ || code == -EPROTO ||
-	       code == -ECOMM;
+	return modbus_reply_failed(code) || code == -ECOMM;
 }
 
 int master_request(struct master *master, const struct master_target *target, const u8 *pdu,
@@ -212,6 +218,8 @@ int master_request(struct master *master, const struct master_target *target, co
 		call.target.retries = MODBUS_RETRIES_DEFAULT;
 
 	ret = transports[master->kind](master, &call);
+	if (ret < 0 && master->link && link_withdraw(master->link, modbus_function_writes(pdu[0])))
+		master_forget(master);
 	if (master_unanswered(ret))
 		return explain_line(master, target->address, ret, err);
 	if (ret <= 0 || !(reply[0] & MODBUS_EXCEPTION_FLAG))

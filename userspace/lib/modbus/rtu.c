@@ -6,7 +6,6 @@
 #define READ_SIZE 4096
 
 struct rtu_call {
-	struct modbus_transaction transaction; /* first, for rtu_exchange() */
 	struct master *master;
 	const struct master_call *call;
 };
@@ -25,8 +24,7 @@ static int rtu_wait_for_quiet(struct rtu_call *rtu, const struct modbus_exchange
 				 target->gap_us);
 	int64_t patience_us = target->timeout_ms * US_PER_MS + quiet_us + ex->delay_us +
 			      link_time_us(master->link, MODBUS_FRAME_MAX);
-	int64_t owed_us = (int64_t)modbus_debt_wait_us(&master->rtu.debts[target->address], ex);
-	ssize_t ret = clock_sleep_until(max64(master->rtu.settled_us[target->address], owed_us));
+	ssize_t ret = clock_sleep_until((int64_t)modbus_ledger_wait_us(&master->ledger, ex));
 
 	if (ret)
 		return error_wait(rtu->call->err, (int)ret);
@@ -74,14 +72,14 @@ static void rtu_count(struct master_counters *counters, const struct modbus_exch
 	counters->dropped_bytes += modbus_exchange_dropped(ex);
 }
 
-static int rtu_exchange(struct modbus_transaction *t, struct modbus_exchange *ex)
+static int rtu_exchange(struct rtu_call *rtu, struct modbus_exchange *ex)
 {
-	struct rtu_call *rtu = (struct rtu_call *)t;
 	struct master *master = rtu->master;
-	int64_t *settled_us = &master->rtu.settled_us[ex->request[0]];
-	int64_t timeout_us = rtu->call->target.timeout_ms * US_PER_MS;
-	int64_t deadline_us;
-	int64_t sent_us;
+	struct modbus_exchange_times times = {
+		.timeout_us = ex->reply_max ? rtu->call->target.timeout_ms * US_PER_MS :
+					      MODBUS_BROADCAST_DELAY_US,
+		.reply_us = link_time_us(master->link, ex->reply_max),
+	};
 	int ret;
 
 	ret = rtu_wait_for_quiet(rtu, ex) ?:
@@ -89,51 +87,48 @@ static int rtu_exchange(struct modbus_transaction *t, struct modbus_exchange *ex
 	if (ret)
 		return ret;
 
-	sent_us = link_sent_us(master->link);
-	deadline_us = sent_us + MODBUS_BROADCAST_DELAY_US;
-	if (ex->reply_max)
-		deadline_us = sent_us + timeout_us + link_time_us(master->link, ex->reply_max);
+	times.sent_us = link_sent_us(master->link);
+	ret = rtu_receive(rtu, ex, (int64_t)times.sent_us + times.timeout_us + times.reply_us);
+	ret = ret ?: modbus_exchange_finish(ex);
+	times.end_us = clock_us();
 
-	ret = rtu_receive(rtu, ex, deadline_us) ?: modbus_exchange_finish(ex);
 	link_trace_flush(master->link);
 	rtu_count(&master->counters, ex, ret);
-
-	if (ex->reply_max && !ex->done && !ex->damaged)
-		*settled_us = deadline_us + (ret == -EINTR ? 0 : timeout_us);
-	modbus_debt_note(&master->rtu.debts[ex->request[0]], ex, ret, sent_us,
-			 deadline_us - sent_us);
+	modbus_ledger_note(&master->ledger, ex, ret, &times);
 	return ret;
 }
 
 int rtu_request(struct master *master, const struct master_call *call)
 {
-	struct rtu_call rtu = {
-		.transaction.exchange = rtu_exchange,
-		.transaction.retries = call->target.retries,
-		.transaction.echo = master->rtu.echo,
-		.master = master,
-		.call = call,
+	struct modbus_transaction transaction = {
+		.address = call->target.address,
+		.pdu = call->pdu,
+		.len = call->len,
+		.retries = call->target.retries,
 	};
-	const struct modbus_exchange *ex = &rtu.transaction.ex;
-	int ret = modbus_transact(&rtu.transaction, call->target.address, call->pdu, call->len);
+	struct rtu_call rtu = { master, call };
+	struct modbus_exchange ex;
+	int ret;
 
-	master->rtu.echo = rtu.transaction.echo;
-	if ((ret && ret != -EREMOTEIO) || !ex->done)
+	do {
+		ret = modbus_transaction_next(&transaction, &ex, &master->ledger);
+		if (ret)
+			return ret;
+		ret = modbus_transaction_note(&transaction, &ex, rtu_exchange(&rtu, &ex));
+	} while (ret == -EINPROGRESS);
+
+	if (!modbus_answered(ret) || !ex.done)
 		return ret;
 
-	memcpy(call->reply, ex->reply, ex->reply_len);
-	return (int)ex->reply_len;
+	memcpy(call->reply, ex.reply, ex.reply_len);
+	return (int)ex.reply_len;
 }
 
 void rtu_settle(struct master *master)
 {
-	int64_t until_us = 0;
-	struct error ignored;
-
 	/* The next program cannot know what is owed. */
-	for (size_t i = 0; i < ARRAY_SIZE(master->rtu.settled_us); i++)
-		until_us = max64(until_us, max64(master->rtu.settled_us[i],
-						 (int64_t)master->rtu.debts[i].until_us));
+	int64_t until_us = (int64_t)modbus_ledger_clear_us(&master->ledger);
+	struct error ignored;
 
 	/* Reading it shows a late reply in the trace, and takes it off a gateway's hands. */
 	if (until_us > clock_us() && link_alive(master->link) && !clock_sleep_until(until_us))

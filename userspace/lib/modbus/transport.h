@@ -15,12 +15,7 @@ struct master {
 	u8 exception;
 	struct master_counters counters;
 
-	struct {
-		enum modbus_echo echo;
-		/* Until when each address may still send a reply that we gave up on. */
-		int64_t settled_us[UINT8_MAX + 1];
-		struct modbus_debt debts[UINT8_MAX + 1];
-	} rtu;
+	struct modbus_ledger ledger;
 	struct {
 		bool crc;
 		u16 id;

@@ -11,7 +11,7 @@
 #include "lib/link/port.h"
 #include "lib/models/units.h"
 #include "lib/text/parse.h"
-#include "modbus-value.h"
+#include "modbus-health.h"
 
 #define LABEL_SIZE 64
 #define CHANNEL_ID_SIZE 24
@@ -98,10 +98,26 @@ struct module_scan {
 	char faults[MODULE_FAULTS_SIZE];
 };
 
-/* @read fills @data as on the wire, or fails as master_read() does. */
+/* What the reads of a module so far have shown; zero it to start. */
+struct module_memory {
+	struct modbus_health health;
+	struct modbus_request requests[MODULE_CHANNELS_MAX + 1];
+	struct error cause; /* of the last failure other than a refusal */
+};
+
+/**
+ * struct register_source - where a module's registers come from
+ * @read: fills @data as on the wire, or fails as master_read() does
+ * @context: for @read and @probe
+ * @probe: for module_read(): as @read, without retries
+ * @memory: for module_read(). Kept from one to the next, it lets requests that the module
+ *	ignores be backed off.
+ */
 struct register_source {
 	int (*read)(void *context, struct modbus_span span, u8 *data, struct error *err);
 	void *context;
+	int (*probe)(void *context, struct modbus_span span, u8 *data, struct error *err);
+	struct module_memory *memory;
 };
 
 /* The keys that only some models take. */
@@ -172,8 +188,6 @@ const struct channel *module_find_channel(const struct module *module, const cha
 int module_read(const struct module *module, const struct register_source *source,
 		struct module_scan *scan, struct error *err);
 
-/* The status of a channel whose request failed with the negative errno @code. */
-enum modbus_status status_of_error(int code);
 /* For people: "lead C is open". modbus_status_names has the words for programs. */
 const char *status_explain(enum modbus_status status);
 

@@ -160,7 +160,7 @@ static int read_module(const struct module *module, const struct register_source
 		if (ret < 0) {
 			for (unsigned int i = 0; i < module->channel_count; i++)
 				scan->readings[i] =
-					(struct reading){ .status = status_of_error(ret) };
+					(struct reading){ .status = modbus_status_of(ret) };
 			return ret;
 		}
 	}

@@ -2,6 +2,7 @@
 /* Turns a module's channels into requests, and the replies into readings. */
 #include <math.h>
 
+#include "lib/link/clock.h"
 #include "lib/models/parts.h"
 
 static const char *const explanations[MODBUS_STATUSES] = {
@@ -33,23 +34,6 @@ const char *status_explain(enum modbus_status status)
 	return explanations[status] ? explanations[status] : modbus_status_names[status];
 }
 
-enum modbus_status status_of_error(int code)
-{
-	switch (-code) {
-	case 0:
-		return MODBUS_STATUS_OK;
-	case EREMOTEIO:
-		return MODBUS_STATUS_REFUSED;
-	case EBADMSG:
-	case EILSEQ:
-	case EPROTO:
-	case ECOMM:
-		return MODBUS_STATUS_BAD_REPLY;
-	default:
-		return MODBUS_STATUS_NO_REPLY;
-	}
-}
-
 bool reading_answered(const struct reading *reading)
 {
 	return reading->status != MODBUS_STATUS_NO_REPLY &&
@@ -78,88 +62,155 @@ static void decode(const struct channel *channel, struct modbus_span span, const
 		      channel->scale.numerator / (channel->scale.denominator * power));
 }
 
+/* @reads: the requests that read inputs. Each output has one of its own after them. */
 struct scanner {
-	const struct register_source *source;
-	struct error *err;
-	int result;
-	u8 data[2 * MODBUS_READ_REGS_MAX];
+	const struct module *module;
+	struct status_block *status;
+	struct module_scan *scan;
+	struct modbus_request *requests;
+	unsigned int reads;
+	unsigned int count;
+	int status_error;
+	struct error refusal; /* the first */
 };
 
-/* An exception spoils only its own request. After anything else, the rest is spared. */
-static int request(struct scanner *scanner, struct modbus_span span)
+static void plan(struct scanner *scanner)
 {
-	struct error cause;
-	int ret;
-
-	if (scanner->result && scanner->result != -EREMOTEIO)
-		return scanner->result;
-	ret = scanner->source->read(scanner->source->context, span, scanner->data, &cause);
-	if (ret >= 0)
-		return 0;
-	if (ret != scanner->result)
-		*scanner->err = cause;
-	scanner->result = ret;
-	return ret;
-}
-
-static void take(const struct channel *channel, struct modbus_span span, const u8 *data, int error,
-		 struct reading *reading)
-{
-	*reading = (struct reading){ .status = status_of_error(error) };
-	if (!error)
-		decode(channel, span, data, reading);
-}
-
-static unsigned int plan(const struct module *module, const struct status_block *status,
-			 struct modbus_span *reads)
-{
+	const struct module *module = scanner->module;
+	struct modbus_span spans[MODULE_CHANNELS_MAX + 1];
 	unsigned int count = 0;
 
 	for (unsigned int i = 0; i < module->channel_count; i++) {
 		if (!module->channels[i].output)
-			reads[count++] = modbus_field_span(&module->channels[i].field);
+			spans[count++] = modbus_field_span(&module->channels[i].field);
 	}
-	if (status)
-		reads[count++] = status->span;
-	return modbus_plan_reads(reads, count, module->max_registers, module->model->bridge_holes);
+	if (scanner->status)
+		spans[count++] = scanner->status->span;
+	count = modbus_plan_reads(spans, count, module->max_registers, module->model->bridge_holes);
+	scanner->reads = count;
+
+	/* An output may be write-only, and must not spoil its neighbours. */
+	for (unsigned int i = 0; i < module->channel_count; i++) {
+		if (module->channels[i].output)
+			spans[count++] = modbus_field_span(&module->channels[i].field);
+	}
+	for (unsigned int i = 0; i < count; i++)
+		scanner->requests[i].span = spans[i];
+	scanner->count = count;
+}
+
+/* Takes what @request has brought, or its failure. */
+static void take(struct scanner *scanner, const struct modbus_request *request, const u8 *data)
+{
+	bool for_output = request >= scanner->requests + scanner->reads;
+	struct status_block *status = scanner->status;
+	struct modbus_span span = request->span;
+
+	for (unsigned int i = 0; i < scanner->module->channel_count; i++) {
+		const struct channel *channel = &scanner->module->channels[i];
+		struct reading *reading = &scanner->scan->readings[i];
+
+		if (channel->output != for_output ||
+		    !modbus_span_holds(span, modbus_field_span(&channel->field)))
+			continue;
+		*reading = (struct reading){ .status = modbus_status_of(request->result) };
+		if (!request->result)
+			decode(channel, span, data, reading);
+	}
+	if (!status || for_output || !modbus_span_holds(span, status->span))
+		return;
+
+	scanner->status_error = request->result;
+	if (!request->result)
+		memcpy(status->data, data + 2 * (status->span.start - span.start),
+		       2 * status->span.count);
+}
+
+/* Returns 0, or an error that is not the module's and that spoils the whole scan. */
+static int run_round(struct scanner *scanner, const struct register_source *source)
+{
+	const struct module *module = scanner->module;
+	struct module_memory *memory = source->memory;
+	struct modbus_round round = {
+		.health = &memory->health,
+		.retries = module->retries < 0 ? MODBUS_RETRIES_DEFAULT : module->retries,
+		.timeout_ms = module->timeout_ms,
+		.backoff_max_ms = MODBUS_BACKOFF_MAX_MS,
+		/* How often a module that answers nothing is tried is the caller's choice. */
+		.eager = true,
+	};
+	struct modbus_request *request;
+	unsigned int retries;
+
+	modbus_round_load(&round, scanner->requests, scanner->count, clock_us());
+	while ((request = modbus_round_next(&round, clock_us(), &retries))) {
+		u8 data[2 * MODBUS_READ_REGS_MAX];
+		struct error cause;
+		int ret = (retries ? source->read : source->probe)(source->context, request->span,
+								   data, &cause);
+
+		if (!modbus_answered(ret))
+			memory->cause = cause;
+		else if (ret && !*scanner->refusal.text)
+			scanner->refusal = cause;
+		if (!modbus_answered(ret) && !modbus_reply_failed(ret) && ret != -ECOMM)
+			return ret;
+
+		modbus_round_note(&round, ret, retries + 1, clock_us());
+		if (!ret)
+			take(scanner, request, data);
+	}
+	modbus_round_end(&round, clock_us());
+	return 0;
+}
+
+static int explain(const struct scanner *scanner, const struct modbus_request *failed,
+		   const struct error *cause, struct error *err)
+{
+	for (unsigned int i = 0; failed->result == -ETIMEDOUT && i < scanner->count; i++) {
+		if (modbus_answered(scanner->requests[i].result))
+			return error_set(
+				err, failed->result,
+				"no answer from address %u for register %u, though it answers other requests. Check that register and its table, or lower max-registers",
+				scanner->module->address, failed->span.start);
+	}
+	*err = failed->result == -EREMOTEIO ? scanner->refusal : *cause;
+	return failed->result;
 }
 
 int module_read_fields(const struct module *module, const struct register_source *source,
 		       struct status_block *status, struct module_scan *scan, struct error *err)
 {
-	struct scanner scanner = { .source = source, .err = err };
-	struct modbus_span reads[MODULE_CHANNELS_MAX + 1];
-	unsigned int count = plan(module, status, reads);
-	int status_error = 0;
+	struct scanner scanner = {
+		.module = module,
+		.status = status,
+		.scan = scan,
+		.requests = source->memory->requests,
+	};
+	const struct modbus_request *failed = NULL;
+	int lost;
 
-	for (const struct modbus_span *span = reads; span < reads + count; span++) {
-		int ret = request(&scanner, *span);
+	plan(&scanner);
+	lost = run_round(&scanner, source);
 
-		for (unsigned int i = 0; i < module->channel_count; i++) {
-			const struct channel *channel = &module->channels[i];
+	for (unsigned int i = 0; i < scanner.count; i++) {
+		struct modbus_request *request = &scanner.requests[i];
 
-			if (modbus_span_holds(*span, modbus_field_span(&channel->field)))
-				take(channel, *span, scanner.data, ret, &scan->readings[i]);
-		}
-		if (status && modbus_span_holds(*span, status->span)) {
-			status_error = ret;
-			memcpy(status->data, scanner.data + 2 * (status->span.start - span->start),
-			       2 * status->span.count);
-		}
+		request->result = lost ?: request->result;
+		if (!request->result)
+			continue;
+
+		take(&scanner, request, NULL);
+		/* Silence and damage say more than a refusal. */
+		if (!failed || request->result != -EREMOTEIO)
+			failed = request;
 	}
 
-	for (unsigned int i = 0; i < module->channel_count; i++) {
-		const struct channel *channel = &module->channels[i];
-		struct modbus_span span = modbus_field_span(&channel->field);
-		struct reading *reading = &scan->readings[i];
-
-		/* An output has a request of its own, since it may be write-only. */
-		if (channel->output)
-			take(channel, span, scanner.data, request(&scanner, span), reading);
-		else if (status_error && reading_answered(reading))
-			reading->status = status_of_error(status_error);
+	for (unsigned int i = 0; scanner.status_error && i < module->channel_count; i++) {
+		if (!module->channels[i].output && reading_answered(&scan->readings[i]))
+			scan->readings[i].status = modbus_status_of(scanner.status_error);
 	}
-	return scanner.result;
+	return failed ? explain(&scanner, failed, &source->memory->cause, err) : 0;
 }
 
 int module_read(const struct module *module, const struct register_source *source,
