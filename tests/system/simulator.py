@@ -29,6 +29,10 @@ class Control:
 
     def command(self, *words):
         """Sends any command, and returns its result if it has one."""
+        return json.loads(self.answer(*words) or "null")
+
+    def answer(self, *words):
+        """As command(), but leaves the result as text."""
         line = " ".join(f'"{word}"' if " " in str(word) else str(word) for word in words)
         with socket.socket(socket.AF_UNIX) as connection:
             connection.settimeout(DEADLINE_S)
@@ -38,7 +42,7 @@ class Control:
                 verdict, _, rest = stream.readline().strip().partition(" ")
         if verdict != "ok":
             raise SimulatorError(f"{line}: {rest}")
-        return json.loads(rest) if rest else None
+        return rest
 
     def set(self, module, channel, value):
         self.command("set", module, channel, value)

@@ -1,87 +1,75 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Streams from a line with mixed faults, and checks each value against the request it answers."""
+"""Runs soak_inside.py in a guest, and checks each value and write against the simulator's log."""
 
-import re
+import json
 import struct
-from collections import Counter
+from collections import Counter, defaultdict
 
-from guests import Line
-from harness import wait_for
+from harness import TOP
 from iio_device import INVALID
-from plant import bus, channel, module
+from soak_inside import ADDRESSES, REGISTERS
 
-ADDRESSES = range(1, 3)
-# A request each, all of one shape: only the master's care keeps their replies apart.
-REGISTERS = (0, 4, 8)
-TIMEOUT_MS = 100
-LATE_MS = 130
-SET_UP = {"sampling_frequency": 0.01, "buffer/length": 4096,
-          **{f"scan_elements/in_count{n}_en": 1 for n in range(len(REGISTERS))}}
+PATH = ":".join(str(TOP / name) for name in ("tools/benchmarks", "tests/system"))
 SCAN = struct.Struct(f"<{len(REGISTERS)}i")
-
-LINE = Line(bus(*(module(f"soak{address}", "generic", address,
-                         *(channel(f"r{reg}", reg, format="u32") for reg in REGISTERS),
-                         timeout_ms=TIMEOUT_MS) for address in ADDRESSES)),
-            commands=("option all identify yes",))
-
-
-class Reader:
-    """A module's stream. Each value must answer a later request than the last, for its register."""
-
-    def __init__(self, guest, path, address, log):
-        self.address, self.log, self.checked, self.place = address, log, 0, 0
-        self.job = guest.start("sh", "-c", f"echo 1 >{path}/buffer/enable; "
-                               f"exec cat /dev/{path.rpartition('/')[2]}")
-
-    def whole_scans(self):
-        assert self.job.returncode is None, self.job.stderr
-        return len(self.job.stdout) // SCAN.size * SCAN.size
-
-    def check_sample(self, register, sample):
-        place = next((n for n in range(self.place, len(self.log))
-                      if self.log[n]["serial"] % 65536 == sample % 65536), None)
-        entry = self.log[place] if place is not None else {}
-        assert (entry.get("address"), entry.get("start"), sample >> 16) == (
-            self.address, register, self.address * 128 + register // 2), "\n".join(
-            [f"register {register} of module {self.address} gave {sample:#x}, after:",
-             *map(str, self.log[max(self.place - 3, 0):self.place + 12])])
-        self.place = place + 1
-
-    def check(self, end, tally):
-        for scan in SCAN.iter_unpack(bytes(self.job.stdout[self.checked:end])):
-            for register, sample in zip(REGISTERS, scan):
-                tally["invalid" if sample == INVALID else "good"] += 1
-                if sample != INVALID:
-                    self.check_sample(register, sample)
-        self.checked = end
+# A value names its request by 16 bits.
+BATCH_MAX = 50000
+TIMEOUT_S = 3600
+WRITE_REGISTERS = 16
 
 
-def soak(guest, exchanges):
-    """Every line of the guest is a LINE. Returns what was counted."""
-    logs, readers, tally = {port: [] for port in guest.sims}, [], Counter()
-    paths = guest.glob("/sys/bus/modbus/devices/modbus*.*/iio:device*")
-    # One at a time and at a crawl: starting a program keeps this guest from its lines for long.
-    for path in paths:
-        port, address = map(int, re.search(r"modbus(\d+)\.(\d+)", path).groups())
-        for attribute, value in SET_UP.items():
-            guest.write(f"{path}/{attribute}", value)
-        readers.append(Reader(guest, path, address, logs[port]))
-        wait_for(readers[-1].whole_scans, "the first scan")
-    for sim in guest.sims.values():
-        sim.fault("line", "mixed", LATE_MS, chance=0.2)
-    for path in paths:
-        guest.write(f"{path}/sampling_frequency", 1000)
+def check_stream(address, data, log, tally):
+    """Each value must answer a later request than the last, and one for its register."""
+    last = 0
+    for scan in SCAN.iter_unpack(data):
+        for register, sample in zip(REGISTERS, scan):
+            tally["invalid" if sample == INVALID else "good"] += 1
+            if sample == INVALID:
+                continue
+            serial = sample % 65536
+            entry = log[serial]
+            assert (serial > last, entry["address"], entry["start"], sample >> 16) == (
+                True, address, register, address * 128 + register // 2), "\n".join(
+                [f"register {register} of module {address} gave {sample:#x}, after:",
+                 *(str(log.get(n)) for n in range(serial - 3, serial + 30))])
+            last = serial
 
-    def collect():
-        ends = [reader.whole_scans() for reader in readers]
-        for port, sim in guest.sims.items():
-            logs[port] += sim.log()
-        for reader, end in zip(readers, ends):
-            reader.check(end, tally)
-        return sum(map(len, logs.values()))
 
-    wait_for(lambda: collect() >= exchanges, "the exchanges", 120 + exchanges, interval_s=1)
-    tally["exchanges"] = collect()
-    tally["faults"] = sum(bool(entry["faults"]) for log in logs.values() for entry in log)
+def check_writes(writes, log, tally):
+    """One that succeeded was carried out, and none was carried out after it had returned."""
+    done_us = {(entry["address"], int(entry["request"][14:22], 16)): entry["time_us"]
+               for entry in log.values()
+               if entry["function"] == WRITE_REGISTERS and entry["outcome"] == "reply"}
+    for address, value, ok, returned_us in writes:
+        tally["writes" if ok else "failed writes"] += 1
+        assert not ok or (address, value) in done_us, f"write {value} was never carried out"
+        assert done_us.get((address, value), 0) <= returned_us, f"write {value} came late"
+
+
+def batch(guest, seed, exchanges):
+    output = guest.run("/usr/bin/python3", "-S", "-m", "soak_inside", seed, exchanges,
+                       env={"PYTHONPATH": PATH}, timeout=TIMEOUT_S).stdout
+    lines = defaultdict(list)
+    for line in output.splitlines():
+        kind, _, rest = line.partition(" ")
+        lines[kind].append(rest)
+
+    log = {entry["serial"]: entry for text in lines["log"] for entry in json.loads(text)}
+    tally = Counter(exchanges=len(log), faults=sum(
+        bool(set(entry["faults"]) - {"ignore"}) for entry in log.values()))
+    for address in ADDRESSES:
+        check_stream(address, bytes.fromhex("".join(
+            data for source, data in map(str.split, lines["scans"]) if int(source) == address)),
+            log, tally)
+    check_writes((map(int, line.split()) for line in lines["write"]), log, tally)
+    return tally
+
+
+def soak(guest, exchanges, first_seed=1):
+    """The guest needs virtual time. Returns what was counted."""
+    tally, seed = Counter(), first_seed
+    while tally["exchanges"] < exchanges:
+        tally += batch(guest, seed, min(exchanges - tally["exchanges"], BATCH_MAX))
+        seed += 1
     assert tally["good"] > exchanges / 2 and tally["faults"] > exchanges / 7, tally
+    assert tally["writes"] > exchanges / 200 and tally["failed writes"], tally
     return tally

@@ -58,9 +58,9 @@ def first_line(process: "subprocess.Popen[bytes]") -> str:
 
 
 @contextmanager
-def simulated(bus: str, *commands: str) -> Iterator[Any]:
+def simulated(bus: str, *commands: str, seed: int = 1) -> Iterator[Any]:
     """A fieldsim on a pty. "{port}" in the bus file's text stands for that pty."""
-    with Simulator(bus, "pty", commands) as sim:
+    with Simulator(bus, "pty", commands, seed) as sim:
         os.sched_setscheduler(sim.process.pid, os.SCHED_FIFO, os.sched_param(SIMULATOR_PRIORITY))
         yield sim
 

@@ -3,9 +3,10 @@
 
 import pytest
 
-from soak import LINE, soak
+from soak import soak
 
 
-@pytest.mark.guest(*[LINE] * 4, kernels=("debug",))
-def test_no_wrong_value_under_mixed_faults(guest):
+@pytest.mark.sanitised
+@pytest.mark.guest(virtual_time=True)
+def test_no_wrong_value_or_write_under_mixed_faults(guest):
     print(soak(guest, 3000))
