@@ -28,6 +28,8 @@ BUS = bus(
     module("orders", "generic", 8, *(channel(order, 2 * n, format="s32", word_order=order)
                                      for n, order in enumerate(ORDERS))),
     module("split", "generic", 9, channel("a", 0), channel("b", 2), timeout_ms=400),
+    module("wide", "generic", 10, channel("setpoint", 0, format="u32", output="yes"),
+           timeout_ms=400, retries=0),
     settings="baud = 19200\n")
 SLOW_BUS = bus(module("recorder", "fst500-602", 1, timeout_ms=300), settings="baud = 2400\n")
 COMMANDS = ("set all all 1", "set oven all 21.5", "set quick all 21.5", "set touchy all 21.5")
@@ -41,6 +43,13 @@ def requests(path, label):
 def recovers(path, label):
     path.sim.clear_faults()
     wait_for(lambda: path.read(label) == GOOD, f"{label} to answer again")
+
+
+def unsent_to(sockets, port):
+    """From the text of /proc/net/tcp: the bytes that TCP is still trying to get to a port."""
+    rows = [line.split() for line in sockets.splitlines()[1:]]
+    return sum(int(row[4].partition(":")[0], 16) for row in rows
+               if row[2].endswith(f":{port:04X}"))
 
 
 class WireCases:
@@ -121,6 +130,22 @@ class WireCases:
         assert path.read("oven") == GOOD
         path.sim.power("quick", True)
         recovers(path, "quick")
+
+    @pytest.mark.parametrize("register, expected", [(0, ["no-reply", 1]), (2, [1, "no-reply"])])
+    def test_ignored_request_spoils_only_its_own_channels(self, path, register, expected):
+        path.sim.fault("split", "ignore", register)
+        assert path.read("split") == expected
+        path.sim.clear_faults()
+        wait_for(lambda: path.read("split") == [1, 1], "the request to be answered again")
+
+    def test_late_acknowledgement_is_not_taken_for_the_next_writes(self, path):
+        path.sim.fault("wide", "late", 1000, count=1)
+        assert not path.write("wide", 111)
+        path.sim.fault("wide", "silent", count=1)
+        assert not path.write("wide", 222)
+        assert path.sim.get("wide", 0) == 111
+        assert path.write("wide", 333)
+        assert path.sim.get("wide", 0) == 333
 
     def test_babbling_line_gives_an_error_and_recovers(self, path):
         path.sim.fault("line", "babble")

@@ -1,10 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """From an unknown USB adapter, or an instrument on Ethernet, to IIO devices."""
 
-import signal
-
 import pytest
 
+from attaching import attach, detach, serve
 from guests import Line
 from harness import wait_for
 from iio_device import GIVE_UP, INVALID
@@ -13,18 +12,6 @@ from plant import bus, module
 pytestmark = pytest.mark.guest(
     Line(bus(module("oven", "is9101", 1), module("isolator", "nhr-x33", 3),
              settings="baud = 19200\n"), "usb", ("set oven all 21.5",)))
-
-
-def attach(guest, file):
-    job = guest.start("fieldctl", "attach", file)
-    assert job.wait_until(lambda: b"iio:device" in job.stdout), job.stderr
-    return job
-
-
-def detach(guest, job):
-    job.kill(signal.SIGTERM)
-    assert job.wait() == 0, job.stderr
-    assert not guest.glob("/dev/modbus* /dev/iio:*")
 
 
 @pytest.mark.sanitised
@@ -87,19 +74,17 @@ def test_recorder_on_ethernet_is_an_iio_device_and_reconnects(guest, link, optio
     file = guest.put("tcp.ini", f"[bus]\nport = {link}://127.0.0.1:1502\nbaud = 115200\n" +
                      module("recorder", "fst500-602", 1, num_channels=4, timeout_ms=1000))
 
-    def serve(value):
-        server = guest.start("fieldsim", f"--{link}", "127.0.0.1:1502", *options, "--do",
-                             f"set recorder all {value}", file)
-        assert server.wait_until(lambda: server.stdout), server.stderr
-        return server
+    def serve_value(value):
+        return serve(guest, f"--{link}", "127.0.0.1:1502", *options, "--do",
+                     f"set recorder all {value}", file)
 
-    server = serve(20.38)
+    server = serve_value(20.38)
     job = attach(guest, file)
     stream = guest.device("recorder").stream("temp0", "temp3")
     assert {scan[:2] for scan in stream.take(5)} == {(20380, 20380)}
     server.kill()
     stream.wait_for(lambda scan: scan[0] == INVALID)
-    serve(30.96)
+    serve_value(30.96)
     stream.wait_for(lambda scan: scan[0] == 30960)
     assert {scan[1] for scan in stream.stop()} == {20380, INVALID, 30960}
     detach(guest, job)

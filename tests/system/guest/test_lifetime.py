@@ -3,9 +3,11 @@
 
 import pytest
 
+from attaching import attach, detach
 from harness import wait_for
 from iio_device import GIVE_UP, INVALID
-from plant import PLANT, QUIET
+from plant import PLANT, QUIET, SPARE
+from vmlib.firmware import FIRST_SLOT
 
 pytestmark = [PLANT, pytest.mark.sanitised]
 
@@ -61,6 +63,20 @@ def test_removal_in_mid_read_and_mid_stream(guest, restored, removal):
     kiln = guest.device("kiln")
     wait_for(lambda: kiln["status"] == "ok")
     assert (kiln.raw("temp0"), kiln["sampling_frequency"]) == (66000, "10.000000")
+
+
+def test_removal_of_an_attached_uart(guest):
+    job = attach(guest, guest.ports[SPARE].bus)
+    stream = guest.device("attached").stream("temp0", options=GIVE_UP)
+    stream.take(1)
+    uart = f"0000:00:{FIRST_SLOT + SPARE:02x}.0"
+    guest.write("/sys/bus/pci/drivers/serial/unbind", uart)
+    wait_for(lambda: "attached" not in guest.labels())
+    guest.check()
+    guest.write("/sys/bus/pci/drivers/serial/bind", uart)
+    guest.sims[SPARE].set("attached", 0, 44)
+    assert guest.device("attached").raw("temp0") == 44000
+    detach(guest, job)
 
 
 def test_killed_reader_leaves_the_bus_working(guest):

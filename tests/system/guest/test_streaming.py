@@ -5,10 +5,10 @@ import re
 import shutil
 import statistics
 import struct
-import subprocess
 
 import pytest
 
+from guest_modules import build_modules
 from harness import TOP, wait_for
 from iio_device import IIO_DEVICES, INVALID, error_of
 from plant import ALL_MODELS, LINES, PLANT, QUIET
@@ -36,16 +36,10 @@ def oven(guest):
 @pytest.fixture(scope="session")
 def trigger_modules(tmp_path_factory):
     """Debian's kernel has no software triggers, so those of the 6.12 sources are built for it."""
-    directory = tmp_path_factory.mktemp("triggers")
     source = tool(TOP / "tools/kernel", "source")
-    names = [name.rpartition("/")[2] for name in TRIGGER_SOURCES]
-    for name in TRIGGER_SOURCES:
-        shutil.copy(f"{source}/drivers/iio/{name}.c", directory)
-    (directory / "Kbuild").write_text("ccflags-y := -DCONFIG_CONFIGFS_FS_MODULE\n" +
-                                      "".join(f"obj-m += {name}.o\n" for name in names))
-    subprocess.run(["make", "-s", "-j2", "-C", tool(TOP / "tools/kernel", "stock") + "/build",
-                    f"M={directory}"], check=True)
-    return [directory / f"{name}.ko" for name in names]
+    return build_modules(tmp_path_factory.mktemp("triggers"), "stock",
+                         [f"{source}/drivers/iio/{name}.c" for name in TRIGGER_SOURCES],
+                         "-DCONFIG_CONFIGFS_FS_MODULE")
 
 
 @pytest.fixture
