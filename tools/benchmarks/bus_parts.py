@@ -66,9 +66,9 @@ def ours(line: Line, *commands: str, more: str = "", **rate: int) -> Iterator[Ri
 
 
 @contextmanager
-def libmodbus(line: Line, *commands: str, **rate: int) -> Iterator[Rig]:
+def libmodbus(line: Line, *commands: str, **options: int) -> Iterator[Rig]:
     with simulated(line.bus_file, *commands) as sim:
-        with masters.libmodbus(line, sim.port, **rate) as run:
+        with masters.libmodbus(line, sim.port, **options) as run:
             yield Rig(sim, run, [run.pid])
             if sim.stats()["short_gaps"]:
                 raise OSError("libmodbus was given too short a gap, which is no fair comparison")
@@ -107,8 +107,8 @@ def watched_share(run: Run, limit_hz: float) -> float:
 def healthy() -> None:
     for line in SLOW, FAST:
         our, their = steady(ours, line), steady(libmodbus, line)
-        targets.show(f"{line.baud} baud: share of the wire's limit", f"{our.share:.2%}", "97%",
-                     our.share >= 0.97)
+        targets.show(f"{line.baud} baud: share of the wire's limit", f"{our.share:.2%}", "99%",
+                     our.share >= 0.99)
         targets.show("  libmodbus's share", f"{their.share:.2%}")
         targets.show("  our rate over libmodbus's", f"{our.share / their.share:.4f}", "1",
                      our.share >= their.share)
@@ -116,7 +116,7 @@ def healthy() -> None:
                      f"{our.cpu_us:.1f} / {their.cpu_us:.1f} us")
         targets.show("    in the master's own threads", f"{our.own_us:.1f} / {their.own_us:.1f} us")
         ratio = our.cpu_us / their.cpu_us
-        targets.show("  our CPU over libmodbus's", f"{ratio:.3f}", "under 1", ratio < 1)
+        targets.show("  our CPU over libmodbus's", f"{ratio:.3f}", "0.7", ratio <= 0.7)
 
 
 def time_to_come_back_s(sim: Any, address: int) -> float:
@@ -145,9 +145,9 @@ def dead() -> None:
     targets.show("  back after power-on, at worst", f"{back_s:.2f} s", "10 s", back_s <= 10)
 
 
-def lossy_scans(master: Master) -> list[Scan]:
+def lossy_scans(master: Master, **options: int) -> list[Scan]:
     """The simulator's seed is fixed, so each master loses the same replies among its first."""
-    with master(FAST, "fault line lost chance=0.02") as (sim, run, _):
+    with master(FAST, "fault line lost chance=0.02", **options) as (sim, run, _):
         wait_for(lambda: sim.stats()["replies"] > 1.05 * LOSSY_SCANS, "the replies",
                  timeout_s=20 * LOSSY_SCANS / FAST.limit_hz, interval_s=1)
     return run.scans[:LOSSY_SCANS]
@@ -159,7 +159,11 @@ def lossy() -> None:
     lost = sum((b.module - a.module - 1) % FAST.modules for a, b in pairwise(their_scans))
     targets.show("2% of replies lost: share of the limit", f"{our:.2%}")
     targets.show("  libmodbus's share", f"{their:.2%}")
-    targets.show("  our rate over libmodbus's", f"{our / their:.3f}")
+    targets.show("  our rate over libmodbus's", f"{our / their:.4f}")
+    # libmodbus starts its timeout before the request has left, and so gives a module less time.
+    patient = rate_hz(lossy_scans(libmodbus, extra_us=FAST.request_us)) / FAST.limit_hz
+    targets.show("  if both time from the request's end", f"{our / patient:.4f}", "1",
+                 our >= patient)
     targets.show("  replies that chance took", f"{lost / (lost + len(their_scans)):.2%}")
 
 
@@ -173,13 +177,13 @@ def half_silent() -> None:
     with ours(line, fault, more=module) as rig:
         rig.run.watch(PROBED_S, BACK_OFF_S)
     share = watched_share(rig.run, FAST.limit_hz) / steady(ours, FAST).share
-    targets.show("One half-silent: share of the healthy rate", f"{share:.2%}")
+    targets.show("One half-silent: share of the healthy rate", f"{share:.2%}", "95%", share >= 0.95)
 
     with ours(line, fault, more=module, each_hz=STREAM_HZ) as rig:
         rig.run.watch(PROBED_S, BACK_OFF_S)
     scans = [scan.module for scan in rig.run.watched()]
     share = min(map(scans.count, range(line.modules))) / (STREAM_HZ * PROBED_S)
-    targets.show("  scans that a neighbour at 10 Hz gets", f"{share:.2%}")
+    targets.show("  scans that a neighbour at 10 Hz gets", f"{share:.2%}", "95%", share >= 0.95)
 
 
 def hole() -> None:
@@ -192,7 +196,8 @@ def hole() -> None:
                     for earlier, later in pairwise(
                         [*(scan.time_s for scan in run.scans if scan.module == module), run.end_s]))
     timeouts = 1000 * longest_s / TIMEOUT_MS
-    targets.show("Longest hole at 10 Hz when a neighbour dies", f"{timeouts:.2f} timeouts")
+    targets.show("Longest hole at 10 Hz when a neighbour dies", f"{timeouts:.2f} timeouts", "3",
+                 timeouts <= 3)
 
 
 def modules() -> None:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 TIMEOUT_MS = 100
 CHAR_BITS = 10
 SCAN_REGISTERS = 15
-EXCHANGE_CHARS = 8 + 5 + 2 * SCAN_REGISTERS
+REQUEST_CHARS = 8
+EXCHANGE_CHARS = REQUEST_CHARS + 5 + 2 * SCAN_REGISTERS
 FIXED_GAP_BAUD = 19200
 FIXED_GAP_US = 1750
 
@@ -23,6 +24,10 @@ class Line(NamedTuple):
         if self.baud > FIXED_GAP_BAUD:
             return FIXED_GAP_US
         return math.ceil(3.5e6 * CHAR_BITS / self.baud)
+
+    @property
+    def request_us(self) -> int:
+        return REQUEST_CHARS * CHAR_BITS * 1000000 // self.baud
 
     @property
     def limit_hz(self) -> float:

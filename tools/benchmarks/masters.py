@@ -87,7 +87,7 @@ def ours(*buses: Path, each_hz: int = FLAT_OUT_HZ) -> Iterator[Run]:
 
 
 @contextmanager
-def libmodbus(line: Line, port: str, each_hz: int = 0) -> Iterator[Run]:
-    with polling("libmodbus", port, line.baud, line.modules, line.gap_us, TIMEOUT_MS,
-                 each_hz and 1000000 // each_hz) as run:
+def libmodbus(line: Line, port: str, each_hz: int = 0, extra_us: int = 0) -> Iterator[Run]:
+    with polling("libmodbus", port, line.baud, line.modules, line.gap_us,
+                 1000 * TIMEOUT_MS + extra_us, each_hz and 1000000 // each_hz) as run:
         yield run

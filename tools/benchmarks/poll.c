@@ -2,7 +2,7 @@
 /*
  * The two applications that are compared.
  *
- *   poll libmodbus TTY BAUD MODULES GAP_US TIMEOUT_MS PERIOD_US
+ *   poll libmodbus TTY BAUD MODULES GAP_US TIMEOUT_US PERIOD_US
  *   poll iio DEVICE SCAN_BYTES [DEVICE SCAN_BYTES]...
  *
  * Each prints "ready", and takes every scan until SIGTERM. It then writes a struct arrival for
@@ -94,7 +94,7 @@ static void poll_libmodbus(char **args)
 
 	if (!bus || modbus_connect(bus))
 		err(1, "%s", args[0]);
-	modbus_set_response_timeout(bus, 0, number(args[4]) * 1000);
+	modbus_set_response_timeout(bus, 0, number(args[4]));
 	modbus_flush(bus);
 	/* As exact as an ordinary program's sleeps can be. */
 	prctl(PR_SET_TIMERSLACK, 1UL);

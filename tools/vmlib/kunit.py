@@ -21,8 +21,8 @@ def in_small_kernel() -> str:
         console = tool("timeout", str(TIMEOUT_S), *QEMU, *VIRTUAL_TIME, "-serial", "stdio",
                        "-kernel", kernel / "vmlinuz",
                        "-initrd", initramfs.build(Path(directory), kernel, drivers, {}),
-                       "-append", "console=ttyS0 panic=-1 reboot=triple rdinit=/bin/busybox -- sh -c "
-                       f'"busybox {LOAD} && echo finished; busybox reboot -f"',
+                       "-append", "console=ttyS0 panic=-1 reboot=triple rdinit=/bin/busybox -- "
+                       f'sh -c "busybox {LOAD} && echo finished; busybox reboot -f"',
                        name="qemu", errors="replace")
     if KERNEL_REPORT.search(console) or "finished" not in console.splitlines():
         raise VmError(f"the kernel reported trouble:\n{console}")
