@@ -94,7 +94,7 @@ static enum modbus_step modbus_job_conclude(struct modbus_controller *ctlr, stru
 	struct modbus_call *call = &ctlr->call;
 	u64 now_us = ktime_to_us(ktime_get());
 
-	modbus_round_note(&job->round, result, job->transaction.exchanges, now_us);
+	modbus_round_note(&job->round, result, job->transaction.unanswered, now_us);
 	if (!job->raw)
 		modbus_report_request(module, job->request, job->transaction.pdu[0]);
 	else if (module && modbus_answered(result))

@@ -78,6 +78,8 @@ struct modbus_request {
 	/* private: when it last failed, and the module's count of returns at that time */
 	u64 failed_us;
 	u32 returns;
+	/* How often the module has returned, and this has still not been answered */
+	unsigned int outages;
 };
 
 /**
@@ -118,7 +120,7 @@ void modbus_round_load(struct modbus_round *round, struct modbus_request *reques
 /* The request to send, and how often to retry it; or NULL, when each has its result. */
 struct modbus_request *modbus_round_next(struct modbus_round *round, u64 now_us,
 					 unsigned int *retries);
-/* Books the outcome of that request's transaction, which took so many @exchanges. */
+/* Books the outcome of that request's transaction, whose last @exchanges had no answer. */
 void modbus_round_note(struct modbus_round *round, int result, unsigned int exchanges, u64 now_us);
 /* Takes the module offline if it has answered nothing. */
 void modbus_round_end(struct modbus_round *round, u64 now_us);

@@ -257,22 +257,24 @@ u64 modbus_ledger_clear_us(const struct modbus_ledger *ledger);
  * @pdu: the request, which the caller keeps
  * @len: its length
  * @retries: further exchanges after a missing or bad reply
- * @exchanges: how many there have been; zero, like the rest, to start
+ * @unanswered: how many exchanges in a row have brought no answer; zero, like the rest, to start
  */
 struct modbus_transaction {
 	u8 address;
 	const u8 *pdu;
 	size_t len;
 	unsigned int retries;
-	unsigned int exchanges;
+	unsigned int unanswered;
 
 	/* private: */
 	u8 probes;
+	u8 confirmations;
 	u8 failures;
 	u8 refusals;
 	bool probing;
 	bool echo_tested;
 	bool echo_assumed;
+	bool echo_expected;
 	bool confirming;
 	bool was_busy;
 };

@@ -3,4 +3,4 @@
 ccflags-y += -I$(src)/../../kernel/include
 
 obj-m += modbus_kunit.o
-modbus_kunit-y := test-rtu.o test-value.o test-health.o test-bus.o fake-line.o
+modbus_kunit-y := test-rtu.o test-value.o test-transact.o test-health.o test-bus.o fake-line.o

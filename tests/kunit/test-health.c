@@ -148,6 +148,18 @@ static void failure_in_an_earlier_outage_is_no_excuse(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, s.health.state, MODBUS_OFFLINE);
 }
 
+static void slow_stream_of_an_ignored_request_stops_flapping(struct kunit *test)
+{
+	struct subject s = {};
+	unsigned int i;
+
+	for (i = 0; i < 3; i++) {
+		round_from(&s, 1, 1, "a", 2 * LONG_US);
+		round_from(&s, 0, 1, "a", 2 * LONG_US);
+	}
+	KUNIT_EXPECT_EQ(test, s.health.state, MODBUS_ONLINE);
+}
+
 static struct kunit_case modbus_health_cases[] = {
 	KUNIT_CASE(dead_module_costs_a_few_requests_and_then_probes),
 	KUNIT_CASE(ignored_request_is_backed_off_alone),
@@ -157,6 +169,7 @@ static struct kunit_case modbus_health_cases[] = {
 	KUNIT_CASE(caller_gets_one_try_whatever_took_the_module_offline),
 	KUNIT_CASE(request_that_was_ignored_can_bring_the_module_back),
 	KUNIT_CASE(failure_in_an_earlier_outage_is_no_excuse),
+	KUNIT_CASE(slow_stream_of_an_ignored_request_stops_flapping),
 	{},
 };
 

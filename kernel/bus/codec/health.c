@@ -134,10 +134,12 @@ static void modbus_round_note_failure(struct modbus_round *round, struct modbus_
 
 	/*
 	 * It has failed both before and after an answer to something else. If the module has been
-	 * offline in between and that answer is old, these may be two outages instead.
+	 * offline in between and that answer is old, these may be two outages instead; but hardly
+	 * three.
 	 */
+	request->outages += request->backoff.failures && !modbus_request_failing(health, request);
 	if (request->backoff.failures && request->failed_us < health->answered_us &&
-	    (modbus_request_failing(health, request) ||
+	    (modbus_request_failing(health, request) || request->outages > 1 ||
 	     now_us - health->answered_us < modbus_recent_us(round)))
 		request->excused = true;
 	request->failed_us = now_us;
@@ -165,6 +167,7 @@ void modbus_round_note(struct modbus_round *round, int result, unsigned int exch
 
 	if (modbus_answered(result)) {
 		request->excused = false;
+		request->outages = 0;
 		request->backoff = (struct modbus_backoff){};
 		modbus_health_answered(round->health, now_us);
 		round->probe = NULL;

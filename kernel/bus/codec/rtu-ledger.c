@@ -30,8 +30,12 @@ EXPORT_SYMBOL_GPL(modbus_ledger_wait_us);
 static void modbus_ledger_note_echo(struct modbus_ledger *ledger, const struct modbus_exchange *ex)
 {
 	enum modbus_echo echo = modbus_exchange_echo(ex);
-	bool proof = ex->echoed ||
-		     (ex->done && echo == MODBUS_ECHO_NO && !modbus_exchange_ambiguous(ex));
+	bool ambiguous = modbus_exchange_ambiguous(ex);
+	bool proof = ex->echoed || (ex->done && echo == MODBUS_ECHO_NO && !ambiguous);
+
+	/* A single copy of such a request may have been its echo or its answer. */
+	if (ambiguous && ex->echoed && !ex->done)
+		return;
 
 	/* Silence does not show that a line has stopped echoing: it may have stalled. */
 	if (proof || ledger->echo != MODBUS_ECHO_YES)

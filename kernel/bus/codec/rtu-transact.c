@@ -47,7 +47,9 @@ int modbus_transaction_next(struct modbus_transaction *t, struct modbus_exchange
 		return ret;
 	}
 
-	t->echo_assumed = writes && !ledger->echo_proven && modbus_exchange_ambiguous(ex);
+	writes = writes && modbus_exchange_ambiguous(ex);
+	t->echo_assumed = writes && !ledger->echo_proven;
+	t->echo_expected = writes && ledger->echo == MODBUS_ECHO_YES;
 	ex->retry = t->failures || t->refusals;
 	ex->delay_us = t->was_busy ? MODBUS_BUSY_DELAY_US : 0;
 	return 0;
@@ -60,8 +62,11 @@ EXPORT_SYMBOL_GPL(modbus_transaction_next);
  */
 static int modbus_confirm(struct modbus_transaction *t, struct modbus_exchange *ex)
 {
+	if (modbus_exchange_echo(ex) == MODBUS_ECHO_UNKNOWN)
+		return t->confirmations++ < t->retries ? -EINPROGRESS : -EBADMSG;
+
 	t->confirming = false;
-	if (modbus_exchange_echo(ex) != MODBUS_ECHO_NO)
+	if (ex->echoed)
 		return -ETIMEDOUT;
 
 	/* That acknowledgement was a copy of the request. */
@@ -72,12 +77,15 @@ static int modbus_confirm(struct modbus_transaction *t, struct modbus_exchange *
 
 int modbus_transaction_note(struct modbus_transaction *t, struct modbus_exchange *ex, int result)
 {
-	t->exchanges++;
+	t->unanswered = modbus_answered(result) ? 0 : t->unanswered + 1;
 	if (!modbus_answered(result) && !modbus_reply_failed(result))
 		return result;
 
 	if (t->confirming) {
 		result = modbus_confirm(t, ex);
+		/* While it is in doubt, a write that may have been carried out is not sent again. */
+		if (t->confirming)
+			return result;
 	} else if (t->probing) {
 		t->probes++;
 		t->echo_tested = modbus_exchange_echo(ex) != MODBUS_ECHO_UNKNOWN;
@@ -85,6 +93,9 @@ int modbus_transaction_note(struct modbus_transaction *t, struct modbus_exchange
 	} else if (!result && t->echo_assumed && !ex->echoed) {
 		t->confirming = true;
 		return -EINPROGRESS;
+	} else if (t->echo_expected && !ex->echoed && !ex->done) {
+		/* The echo may be held up, and would then pass for a retry's acknowledgement. */
+		return result;
 	}
 
 	t->was_busy = result == -EREMOTEIO && ex->reply[1] == MODBUS_DEVICE_BUSY;
