@@ -27,7 +27,6 @@ static void modbus_job_begin(struct modbus_controller *ctlr, struct modbus_job *
 	unsigned int delayed;
 	u64 probes_ms;
 
-	job->request = NULL;
 	job->round = (struct modbus_round){
 		.health = job->raw ? job->round.health : &module->health,
 		.retries = timing.retries,

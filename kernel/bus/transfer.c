@@ -8,14 +8,12 @@
  * @request: its request, which others may share, and which only the thread may look at
  * @result: the request's
  * @data: where a read's data go
- * @xfer: where a program's reply goes
  */
 struct modbus_transfer {
 	struct modbus_job job;
 	struct modbus_request *request;
 	int result;
 	u8 *data;
-	struct modbus_ioc_transfer *xfer;
 };
 
 static unsigned int modbus_transfer_plan(struct modbus_job *job, struct modbus_request **requests)
@@ -39,9 +37,9 @@ static void modbus_transfer_reply(struct modbus_job *job, const struct modbus_re
 	/* The codec has held the reply to the length that the request asked for. */
 	if (transfer->data && !request->result)
 		memcpy(transfer->data, pdu + 2, len - 2);
-	if (transfer->xfer) {
-		memcpy(transfer->xfer->reply, pdu, len);
-		transfer->xfer->reply_len = len;
+	if (job->raw) {
+		memcpy(job->raw->reply, pdu, len);
+		job->raw->reply_len = len;
 	}
 }
 
@@ -107,7 +105,6 @@ int modbus_transfer_raw(struct modbus_controller *ctlr, struct modbus_ioc_transf
 	spin_unlock(&ctlr->lock);
 
 	xfer->reply_len = 0;
-	transfer.xfer = xfer;
 	transfer.job.address = xfer->address;
 	transfer.job.demand = MODBUS_ON_DEMAND;
 	transfer.job.pdu = xfer->request;

@@ -81,10 +81,10 @@ struct modbus_job {
 	/* private: zero at first */
 	u8 address;
 	enum modbus_demand demand;
-	/* A request other than a read, and for a program's, its own timing */
+	/* A request other than a read, and for a program's, its timing and room for its reply */
 	const u8 *pdu;
 	size_t pdu_len;
-	const struct modbus_ioc_transfer *raw;
+	struct modbus_ioc_transfer *raw;
 
 	/* Under the bus's lock */
 	struct list_head node;
