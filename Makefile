@@ -8,6 +8,7 @@ BUILD ?= build
 all:
 
 include userspace/build.mk
+include userspace/sqlite/build.mk
 include userspace/install.mk
 include tools/benchmarks/build.mk
 include tools/guest/build.mk

@@ -5,13 +5,24 @@ PKG_CONFIG ?= pkg-config
 CFLAGS ?= -O2 -g
 WERROR ?= -Werror
 
-PACKAGES := inih jansson libgpiod libiio libserialport libsystemd sqlite3
+# The recorder's outlets, which a small board can do without: make WEB=no MQTT=no.
+WEB ?= $(if $(wildcard userspace/fieldlogd/web/*.c),yes,no)
+MQTT ?= $(if $(wildcard userspace/fieldlogd/mqtt/*.c),yes,no)
+$(foreach part,WEB MQTT,$(if $(filter yes no,$($(part))),,$(error $(part) is yes or no)))
+OUTLETS := $(foreach part,WEB MQTT,$(if $(filter yes,$($(part))),$(part)))
+LEFT_OUT := $(if $(filter no,$(WEB)),userspace/fieldlogd/web/%) \
+	$(if $(filter no,$(MQTT)),userspace/fieldlogd/mqtt/%)
+WEB_PACKAGES := libmicrohttpd
+MQTT_PACKAGES := libmosquitto
+
+PACKAGES := inih jansson libgpiod libiio libserialport libsystemd sqlite3 \
+	$(foreach part,$(OUTLETS),$($(part)_PACKAGES))
 USER_CFLAGS = -std=gnu11 -Wall -Wextra $(WERROR) -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
 	-DFIELDIIO_VERSION='"$(VERSION)"' -iquote userspace -iquote kernel/include \
-	$(shell $(PKG_CONFIG) --cflags $(PACKAGES))
+	$(OUTLETS:%=-DWITH_%) $(shell $(PKG_CONFIG) --cflags $(PACKAGES))
 USER_LIBS = -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(PACKAGES)) -lm -pthread
 
-sources = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
+sources = $(filter-out $(LEFT_OUT),$(sort $(shell find $(1) -name '*.c' 2>/dev/null)))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 
 # The tools know every model that has a file in kernel/common/models/.
@@ -20,18 +31,25 @@ USER_CFLAGS += '-DMODEL_DECLARATIONS=$(patsubst %,MODBUS_DECLARE_MODELS(%);,$(MO
 	'-DMODEL_TABLES=$(foreach file,$(MODEL_FILES),modbus_$(file)_models,)'
 $(call objects,userspace/lib/models/model.c): kernel/common/models
 
+# This file changes when the choice of outlets does.
+$(BUILD)/outlets: FORCE
+	@mkdir -p $(@D)
+	@echo $(OUTLETS) | cmp -s - $@ || echo $(OUTLETS) >$@
+$(call objects,userspace/fieldlogd/outlet/outlets.c): $(BUILD)/outlets
+
 LIB_SOURCES := $(call sources,userspace/lib kernel/common)
 LIB := $(BUILD)/libfieldiio.a
 PROGRAMS := $(patsubst userspace/%/main.c,$(BUILD)/bin/%,$(wildcard userspace/field*/main.c))
 
-# The programs look for the catalog here, as they do under any prefix.
+# The programs look for the catalog and the web page here, as they do under any prefix.
 CATALOG := $(BUILD)/share/fieldiio/devices
+PAGE := $(BUILD)/share/fieldiio/page
 
 all: $(PROGRAMS)
 
-$(CATALOG):
+$(CATALOG) $(PAGE):
 	@mkdir -p $(@D)
-	ln -sfnr userspace/devices $@
+	ln -sfnr userspace/$(@F) $@
 
 .PHONY: libraries
 libraries:
@@ -49,7 +67,7 @@ $(LIB): $(call objects,$(LIB_SOURCES))
 	$(AR) rcs $@ $^
 
 .SECONDEXPANSION:
-$(PROGRAMS): $(BUILD)/bin/%: $$(call objects,$$(call sources,userspace/$$*)) $(LIB) | $(CATALOG)
+$(PROGRAMS): $(BUILD)/bin/%: $$(call objects,$$(call sources,userspace/$$*)) $(LIB) | $(CATALOG) $(PAGE)
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(USER_LIBS)
 

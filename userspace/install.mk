@@ -27,6 +27,8 @@ INSTALLED = \
 	644:userspace/fieldctl/completion.bash:$(COMPLETIONDIR)/fieldctl \
 	$(foreach file,$(wildcard userspace/devices/*.ini), \
 		644:$(file):$(CATALOGDIR)/$(notdir $(file))) \
+	$(foreach file,$(if $(filter yes,$(WEB)),$(wildcard userspace/page/*.*)), \
+		644:$(file):$(PREFIX)/share/fieldiio/page/$(notdir $(file))) \
 	$(foreach page,$(PAGES),644:$(BUILD)/man/$(notdir $(page)):$(MANDIR)/$(page)) \
 	$(foreach file,$(EXAMPLES),644:$(file):$(DOCDIR)/examples/$(notdir $(file))) \
 	$(foreach file,README.md $(shell find docs -type f),644:$(file):$(DOCDIR)/$(file))

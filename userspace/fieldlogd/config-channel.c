@@ -23,7 +23,7 @@ static struct source *find_source(struct config *config, const char *name)
 }
 
 static int read_output(struct config *config, const struct inifile_section *section,
-		       const char *key, struct output **output, struct error *err)
+		       const char *key, struct alarm_output **output, struct error *err)
 {
 	const struct inifile_entry *entry = inifile_find(section, key);
 
@@ -114,6 +114,8 @@ static int read_channel(struct config *config, const struct source *source,
 		.unit = inifile_get(section, "unit", NULL),
 		.input = inifile_get(section, "input", section->name),
 		.k = 1,
+		.value = NAN,
+		.note.status = STATUS_WAITING,
 	};
 	if (snprintf(record->name, sizeof(record->name), "%s", section->name) >=
 		    (int)sizeof(record->name) ||

@@ -60,7 +60,8 @@ static int read_output(struct config *config, const struct inifile_section *sect
 		       struct error *err)
 {
 	static const char *const keys[] = { "chip", "line", "active-low", "when-stopped" };
-	struct output output = { .name = section->name, .chip = inifile_get(section, "chip", "") };
+	struct alarm_output output = { .name = section->name,
+				       .chip = inifile_get(section, "chip", "") };
 
 	if (config->output_count == CONFIG_OUTPUTS_MAX)
 		return inifile_error(err, section, NULL, "more than %d outputs",
@@ -72,7 +73,7 @@ static int read_output(struct config *config, const struct inifile_section *sect
 	    inifile_get_bool(section, "when-stopped", &output.on_when_stopped, err))
 		return -EINVAL;
 
-	for (const struct output *other = config->outputs;
+	for (const struct alarm_output *other = config->outputs;
 	     other < config->outputs + config->output_count; other++) {
 		if (other->line == output.line && !strcmp(other->chip, output.chip))
 			return inifile_error(err, section, NULL,
@@ -174,15 +175,27 @@ static int read_source(struct config *config, const struct inifile_section *sect
 	return 0;
 }
 
-static const char *const kinds[] = { "history", "program", "output", "source", "channel" };
-static const read_fn readers[] = { read_history, read_program, read_output, read_source,
-				   config_add_channel };
+static int read_web(struct config *config, const struct inifile_section *section, struct error *err)
+{
+	return outlet_load(config->outlets, OUTLET_WEB, section, err);
+}
+
+static int read_mqtt(struct config *config, const struct inifile_section *section,
+		     struct error *err)
+{
+	return outlet_load(config->outlets, OUTLET_MQTT, section, err);
+}
+
+static const char *const kinds[] = { "history", "program", "web",    "mqtt",
+				     "output",	"source",  "channel" };
+static const read_fn readers[] = { read_history, read_program, read_web,	  read_mqtt,
+				   read_output,	 read_source,  config_add_channel };
 
 /* Channels come last, so that they may name what stands below them. */
 static int read_sections(struct config *config, struct error *err)
 {
 	const struct inifile *file = &config->file;
-	const int first_named = 2;
+	const int first_named = 4;
 	int ret = inifile_check_unique(file, err);
 
 	for (int pass = 0; pass < (int)ARRAY_SIZE(kinds); pass++) {
@@ -203,7 +216,7 @@ static int read_sections(struct config *config, struct error *err)
 	return ret;
 }
 
-static int check_whole(const struct config *config, struct error *err)
+static int check_whole(struct config *config, struct error *err)
 {
 	size_t channels = 0;
 
@@ -216,7 +229,19 @@ static int check_whole(const struct config *config, struct error *err)
 	if (!channels || channels > CONFIG_CHANNELS_MAX)
 		return error_set(err, -EINVAL, "%s: it has %zu channels, and needs 1 to %d",
 				 config->file.path, channels, CONFIG_CHANNELS_MAX);
+	config->channel_count = channels;
 	return 0;
+}
+
+static int read_origin(struct inifile *file, const struct config_origin *origin, struct error *err)
+{
+	int ret = origin->path ? inifile_load(file, origin->path, err) :
+				 inifile_parse(file, "the command line", "", 0, err);
+
+	for (size_t i = 0; i < origin->count && !ret; i++)
+		ret = inifile_override(file, origin->options[i].kind, origin->options[i].entry,
+				       err);
+	return ret;
 }
 
 static void source_free(struct source *source)
@@ -234,14 +259,14 @@ static void config_free(struct config *config)
 {
 	for (size_t i = 0; i < config->source_count; i++)
 		source_free(&config->sources[i]);
+	outlets_release(config->outlets);
 	inifile_free(&config->file);
 	free(config);
 }
 
-int config_load(struct config **out, const char *path, struct error *err)
+int config_load(struct config **out, const struct config_origin *origin, struct error *err)
 {
 	struct config *config = calloc(1, sizeof(*config));
-	struct inifile file;
 	int ret;
 
 	if (!config)
@@ -252,11 +277,8 @@ int config_load(struct config **out, const char *path, struct error *err)
 	config->keep_us = KEEP_DEFAULT_US;
 	config->max_bytes = MAX_BYTES_DEFAULT;
 	config->hold_off_us = HOLD_OFF_DEFAULT_US;
-	ret = inifile_load(&file, path, err);
-	if (!ret) {
-		config->file = file;
-		ret = read_sections(config, err) ?: check_whole(config, err);
-	}
+	ret = read_origin(&config->file, origin, err) ?: read_sections(config, err);
+	ret = ret ?: check_whole(config, err);
 	if (ret)
 		config_free(config);
 	else

@@ -9,6 +9,8 @@
 #include <stdatomic.h>
 
 #include "fieldlogd/alarm.h"
+#include "fieldlogd/outlet/outlets.h"
+#include "fieldlogd/status.h"
 #include "lib/busfile/busfile.h"
 #include "lib/gpio.h"
 #include "lib/text/inifile.h"
@@ -17,9 +19,10 @@
 #define CONFIG_SOURCES_MAX 256
 #define CONFIG_CHANNELS_MAX 16384
 #define CONFIG_OUTPUTS_MAX 64
+#define CONFIG_OPTIONS_MAX 8
 
-/* A GPIO line. @gpio, @on and @failing are the main thread's. */
-struct output {
+/* A GPIO line. @gpio, @on and @trouble are the main thread's. */
+struct alarm_output {
 	const char *name;
 	const char *chip;
 	unsigned int line;
@@ -28,7 +31,7 @@ struct output {
 
 	struct gpio *gpio;
 	bool on;
-	bool failing;
+	struct error trouble;
 };
 
 /**
@@ -42,7 +45,10 @@ struct output {
  * @b: what is then added
  * @rules: for its alarms
  * @outputs: what each alarm drives, or NULL
- * @alarms: the main thread's
+ * @states: names for its values, or NULL
+ * @alarms: the main thread's, like the rest
+ * @value: in the last scan
+ * @note: goes with @value
  */
 struct log_channel {
 	struct history_channel record;
@@ -53,9 +59,12 @@ struct log_channel {
 	double k;
 	double b;
 	struct alarm_rules rules;
-	struct output *outputs[ALARM_KINDS];
+	struct alarm_output *outputs[ALARM_KINDS];
+	const char *states;
 
 	struct alarm alarms[ALARM_KINDS];
+	double value;
+	struct value_note note;
 };
 
 /**
@@ -104,6 +113,11 @@ struct source {
 	int64_t heard_us;
 	struct unit_set *units;
 	bool lost;
+	bool up;
+	int64_t time_us;
+	u64 scans;
+	u64 failures;
+	struct error trouble;
 	struct unit_set *unit_sets;
 };
 
@@ -117,16 +131,32 @@ struct config {
 	int64_t hold_off_us;
 	struct source sources[CONFIG_SOURCES_MAX];
 	size_t source_count;
-	struct output outputs[CONFIG_OUTPUTS_MAX];
+	size_t channel_count;
+	struct alarm_output outputs[CONFIG_OUTPUTS_MAX];
 	size_t output_count;
+	struct outlet outlets[OUTLET_KINDS];
 
+	u64 generation;
 	atomic_uint users;
 	atomic_bool retired;
 };
 
+/* A command-line option, as the key of a section that it stands for. */
+struct config_option {
+	const char *kind;
+	struct inifile_entry entry;
+};
+
+/* What a configuration is made from. @path is NULL if @options are all that there is. */
+struct config_origin {
+	const char *path;
+	struct config_option options[CONFIG_OPTIONS_MAX];
+	size_t count;
+};
+
 /* config.c. A bad file is -EINVAL with "PATH:LINE: cause". */
 
-int config_load(struct config **out, const char *path, struct error *err);
+int config_load(struct config **out, const struct config_origin *origin, struct error *err);
 struct config *config_get(struct config *config);
 /* Takes NULL. */
 void config_put(struct config *config);

@@ -8,7 +8,7 @@
 #include "lib/history/history.h"
 
 #define ALARM_FIELDS 7
-#define ALARM_FIELD_SIZE 96
+#define ALARM_FIELD_SIZE (HISTORY_NAME_SIZE + 32)
 
 /* Any thread may call these. */
 __printf(2, 3) void journal(int priority, const char *format, ...);

@@ -38,14 +38,14 @@ static const char help[] =
 	"  fieldlogd --two-point 3=0 110=100\n";
 
 struct service {
-	const char *path;
+	const struct config_origin *origin;
 	struct monitor monitor;
 };
 
 static int configure(struct service *service, struct error *err)
 {
 	struct config *config;
-	int ret = config_load(&config, service->path, err);
+	int ret = config_load(&config, service->origin, err);
 
 	return ret ?: monitor_configure(&service->monitor, config, err);
 }
@@ -117,7 +117,7 @@ static int make_loop(struct service *service, sd_event **loop)
 	return ret < 0 ? ret : sd_event_set_watchdog(*loop, true);
 }
 
-static int serve(const char *path, struct error *err)
+static int serve(const struct config_origin *origin, struct error *err)
 {
 	/* A source's thread may outlive this function by a moment. */
 	static struct service service = { .monitor.inbox = QUEUE_INIT };
@@ -126,7 +126,7 @@ static int serve(const char *path, struct error *err)
 
 	/* An arena for each thread would only scatter the memory. */
 	mallopt(M_ARENA_MAX, 1);
-	service.path = path;
+	service.origin = origin;
 	ret = make_loop(&service, &loop);
 	ret = ret < 0 ? error_set(err, ret, "cannot make the event loop: %s", strerror(-ret)) :
 			configure(&service, err);
@@ -143,23 +143,20 @@ static int serve(const char *path, struct error *err)
 	return ret;
 }
 
-static int check(const char *path, struct error *err)
+static int check(const struct config_origin *origin, struct error *err)
 {
 	struct history history;
 	struct config *config;
-	size_t channels = 0;
-	int ret = config_load(&config, path, err);
+	int ret = config_load(&config, origin, err);
 
 	if (ret)
 		return ret;
 
 	ret = history_open(&history, config->history_path, false, err) == -EINVAL ? -EINVAL : 0;
 	history_close(&history);
-	for (size_t i = 0; i < config->source_count; i++)
-		channels += config->sources[i].count;
 	if (!ret)
-		printf("%s is good. Sources: %zu, channels: %zu, outputs: %zu\n", path,
-		       config->source_count, channels, config->output_count);
+		printf("%s is good. Sources: %zu, channels: %zu, outputs: %zu\n", config->file.path,
+		       config->source_count, config->channel_count, config->output_count);
 	config_put(config);
 	return ret;
 }
@@ -187,38 +184,66 @@ static int two_point(int count, char **points, struct error *err)
 	return 0;
 }
 
+/* The options that stand for a key of the configuration. One with a value here takes none. */
+static const struct config_option key_options[] = {
+	{ "history", { "path", .option = "history" } },
+	{ "web", { "listen", .option = "listen" } },
+	{ "web", { "password-file", .option = "password-file" } },
+	{ "web", { "public", "yes", .option = "public" } },
+	{ "mqtt", { "broker", .option = "mqtt" } },
+};
+
+_Static_assert(ARRAY_SIZE(key_options) <= CONFIG_OPTIONS_MAX, "each can be given");
+
+static int take_key_option(struct config_origin *origin, const struct config_option *option,
+			   struct error *err)
+{
+	for (size_t i = 0; i < origin->count; i++) {
+		if (origin->options[i].entry.option == option->entry.option)
+			return error_set(err, -EINVAL, "--%s is given twice", option->entry.option);
+	}
+	origin->options[origin->count] = *option;
+	origin->options[origin->count++].entry.value = option->entry.value ?: optarg;
+	return 0;
+}
+
 static int run(int argc, char **argv, struct error *err)
 {
-	static const struct option options[] = {
-		{ "config", required_argument, NULL, 'c' },
+	struct option options[ARRAY_SIZE(key_options) + 5] = {
+		[ARRAY_SIZE(key_options)] = { "config", required_argument, NULL, 'c' },
 		{ "check", no_argument, NULL, 'k' },
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'V' },
-		{},
 	};
-	const char *path = CONFIG_PATH_DEFAULT;
+	struct config_origin origin = { .path = CONFIG_PATH_DEFAULT };
 	bool only_check = false;
-	int option;
+	int option, index;
 
 	/* Not by getopt, which would take a negative reading for an option. */
 	if (argc > 1 && !strcmp(argv[1], "--two-point"))
 		return two_point(argc - 2, argv + 2, err);
 
-	while ((option = getopt_long(argc, argv, "h", options, NULL)) != -1) {
+	for (size_t i = 0; i < ARRAY_SIZE(key_options); i++) {
+		options[i].name = key_options[i].entry.option;
+		options[i].has_arg = key_options[i].entry.value ? no_argument : required_argument;
+	}
+	while ((option = getopt_long(argc, argv, "h", options, &index)) != -1) {
 		if (option == '?')
 			return error_set(err, -EINVAL, "see --help");
 		if (option == 'h' || option == 'V') {
 			fputs(option == 'h' ? help : "fieldlogd " FIELDIIO_VERSION "\n", stdout);
 			return 0;
 		}
+		if (!option && take_key_option(&origin, &key_options[index], err))
+			return -EINVAL;
 		if (option == 'c')
-			path = optarg;
+			origin.path = optarg;
 		only_check |= option == 'k';
 	}
 	if (optind < argc)
 		return error_set(err, -EINVAL, "unexpected argument '%s'; see --help",
 				 argv[optind]);
-	return (only_check ? check : serve)(path, err);
+	return (only_check ? check : serve)(&origin, err);
 }
 
 int main(int argc, char **argv)

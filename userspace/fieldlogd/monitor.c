@@ -3,6 +3,7 @@
 
 #include "fieldlogd/journal.h"
 #include "fieldlogd/monitor.h"
+#include "fieldlogd/outlet/live.h"
 #include "fieldlogd/outputs.h"
 #include "fieldlogd/source.h"
 #include "lib/text/timestamp.h"
@@ -39,6 +40,7 @@ static void announce(struct monitor *monitor, struct log_channel *channel, enum 
 
 	change = describe(channel, kind);
 	journal_alarm(&change);
+	outlets_alarm(monitor->outlets, &change);
 	queue_push(&monitor->recorder.queue, item_alarm(&change));
 }
 
@@ -74,6 +76,14 @@ static void take_scan(struct monitor *monitor, struct item *scan)
 	source->units = scan->units;
 	source->lost = false;
 	source->heard_us = clock_us();
+	source->time_us = scan->time_us;
+	source->up = scan->notes[0].status != STATUS_LOST;
+	source->scans++;
+	source->failures += !source->up;
+	for (size_t i = 0; i < source->count; i++) {
+		source->channels[i].value = scan->values[i];
+		source->channels[i].note = scan->notes[i];
+	}
 	if (!scan->excused)
 		judge(monitor, source, scan->values, scan->time_us);
 	queue_push(&monitor->recorder.queue, scan);
@@ -109,6 +119,18 @@ static void tell_program(struct monitor *monitor, struct log_channel *channel, i
 	}
 }
 
+static void publish(struct monitor *monitor)
+{
+	struct live *live = outlets_any(monitor->outlets) ? live_make(monitor->config) : NULL;
+
+	if (live) {
+		recorder_health(&monitor->recorder, &live->storage);
+		outlets_report(monitor->outlets, live);
+	}
+	live_publish(live);
+	outlets_start(monitor->outlets);
+}
+
 void monitor_tick(struct monitor *monitor)
 {
 	struct config *config = monitor->config;
@@ -122,7 +144,13 @@ void monitor_tick(struct monitor *monitor)
 			if (!source->lost && source->units)
 				queue_push(&monitor->recorder.queue,
 					   item_scan(source, source->units));
+			source->failures += !source->lost;
 			source->lost = true;
+			source->up = false;
+			for (size_t i = 0; i < source->count; i++) {
+				source->channels[i].value = NAN;
+				source->channels[i].note.status = STATUS_LOST;
+			}
 			judge(monitor, source, NULL, timestamp_now_ns(CLOCK_REALTIME) / 1000);
 		}
 		for (size_t i = 0; config->program && i < source->count; i++)
@@ -130,8 +158,9 @@ void monitor_tick(struct monitor *monitor)
 	}
 
 	for (size_t i = 0; i < config->output_count; i++)
-		monitor->changed |= config->outputs[i].failing;
+		monitor->changed |= !!*config->outputs[i].trouble.text;
 	monitor_take_scans(monitor);
+	publish(monitor);
 }
 
 static struct log_channel *find_channel(const struct config *config, const char *name)
@@ -200,8 +229,10 @@ int monitor_configure(struct monitor *monitor, struct config *config, struct err
 		return ret;
 	}
 
-	if (monitor->config)
+	if (monitor->config) {
 		monitor->config->retired = true;
+		config->generation = monitor->config->generation + 1;
+	}
 	config_put(monitor->config);
 	monitor->config = config;
 	recorder_set_limits(&monitor->recorder, config);
@@ -213,6 +244,8 @@ int monitor_configure(struct monitor *monitor, struct config *config, struct err
 		if (source_start(source, &monitor->inbox, err))
 			journal(LOG_ERR, "%s", err->text);
 	}
+	outlets_replace(monitor->outlets, config->outlets);
+	publish(monitor);
 	return 0;
 }
 
@@ -222,6 +255,8 @@ void monitor_stop(struct monitor *monitor)
 	sources_await();
 	monitor_take_scans(monitor);
 	outputs_close(monitor->config);
+	outlets_release(monitor->outlets);
+	live_publish(NULL);
 	recorder_stop(&monitor->recorder);
 	config_put(monitor->config);
 }

@@ -12,6 +12,7 @@ struct monitor {
 	struct queue inbox;
 	struct recorder recorder;
 	struct programs programs;
+	struct outlet outlets[OUTLET_KINDS];
 	bool changed;
 };
 

@@ -4,7 +4,7 @@
 
 #define CONSUMER "fieldlogd"
 
-static struct output *same_line(struct config *config, const struct output *output)
+static struct alarm_output *same_line(struct config *config, const struct alarm_output *output)
 {
 	for (size_t i = 0; config && i < config->output_count; i++) {
 		if (config->outputs[i].line == output->line &&
@@ -30,24 +30,22 @@ static void find_wanted(const struct config *config, bool wanted[CONFIG_OUTPUTS_
 }
 
 /* The polarity is applied here, so that a reload can change it on a line that is held. */
-static void drive(struct output *output, bool on)
+static void drive(struct alarm_output *output, bool on)
 {
 	struct error err;
 	bool failing = gpio_set(output->gpio, on != output->active_low, &err);
 
-	if (failing && !output->failing)
-		journal(LOG_ERR, "output %s: %s (still trying)", output->name, err.text);
-	output->failing = failing;
+	journal_trouble(&output->trouble, output->name, failing ? &err : NULL);
 	output->on = on;
 }
 
 int outputs_open(struct config *config, struct config *old, struct error *err)
 {
-	struct output *end = config->outputs + config->output_count;
+	struct alarm_output *end = config->outputs + config->output_count;
 	bool wanted[CONFIG_OUTPUTS_MAX];
 
 	find_wanted(config, wanted);
-	for (struct output *output = config->outputs; output < end; output++) {
+	for (struct alarm_output *output = config->outputs; output < end; output++) {
 		bool high = wanted[output - config->outputs] != output->active_low;
 		int ret = same_line(old, output) ?
 				  0 :
@@ -60,8 +58,8 @@ int outputs_open(struct config *config, struct config *old, struct error *err)
 		}
 	}
 
-	for (struct output *output = config->outputs; output < end; output++) {
-		struct output *held = same_line(old, output);
+	for (struct alarm_output *output = config->outputs; output < end; output++) {
+		struct alarm_output *held = same_line(old, output);
 
 		if (held) {
 			output->gpio = held->gpio;
@@ -80,14 +78,14 @@ void outputs_update(struct config *config)
 
 	find_wanted(config, wanted);
 	for (size_t i = 0; i < config->output_count; i++) {
-		if (wanted[i] != config->outputs[i].on || config->outputs[i].failing)
+		if (wanted[i] != config->outputs[i].on || *config->outputs[i].trouble.text)
 			drive(&config->outputs[i], wanted[i]);
 	}
 }
 
 void outputs_close(struct config *config)
 {
-	for (struct output *output = config->outputs;
+	for (struct alarm_output *output = config->outputs;
 	     output < config->outputs + config->output_count; output++) {
 		if (output->gpio)
 			drive(output, output->on_when_stopped);

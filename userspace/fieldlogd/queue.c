@@ -10,7 +10,8 @@
 
 struct item *item_scan(struct source *source, struct unit_set *units)
 {
-	size_t size = sizeof(struct item) + source->count * sizeof(double);
+	size_t size = sizeof(struct item) +
+		      source->count * (sizeof(double) + sizeof(struct value_note));
 	struct item *item = malloc(size);
 
 	if (!item)
@@ -20,8 +21,11 @@ struct item *item_scan(struct source *source, struct unit_set *units)
 			       .source = source,
 			       .units = units,
 			       .time_us = timestamp_now_ns(CLOCK_REALTIME) / 1000 };
-	for (size_t i = 0; i < source->count; i++)
+	item->notes = (struct value_note *)(item->values + source->count);
+	for (size_t i = 0; i < source->count; i++) {
 		item->values[i] = NAN;
+		item->notes[i] = (struct value_note){ STATUS_LOST, 0 };
+	}
 	config_get(source->config);
 	return item;
 }
@@ -44,6 +48,7 @@ void item_free(struct item *item)
 		return;
 	if (item->source)
 		config_put(item->source->config);
+	free(item->trouble);
 	free(item);
 }
 

@@ -143,11 +143,21 @@ void recorder_set_limits(struct recorder *recorder, const struct config *config)
 	recorder->max_bytes = config->max_bytes;
 }
 
+void recorder_health(struct recorder *recorder, struct storage_health *health)
+{
+	pthread_mutex_lock(&recorder->health_lock);
+	*health = recorder->health;
+	pthread_mutex_unlock(&recorder->health_lock);
+	health->max_bytes = recorder->max_bytes;
+}
+
 int recorder_start(struct recorder *recorder, const struct config *config, struct error *err)
 {
 	int ret;
 
-	*recorder = (struct recorder){ .queue = QUEUE_INIT, .path = strdup(config->history_path) };
+	*recorder = (struct recorder){ .queue = QUEUE_INIT,
+				       .health_lock = PTHREAD_MUTEX_INITIALIZER,
+				       .path = strdup(config->history_path) };
 	if (!recorder->path)
 		return error_set(err, -ENOMEM, "out of memory");
 

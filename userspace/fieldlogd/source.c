@@ -137,8 +137,13 @@ static void deliver(struct worker *worker, struct unit_set *units)
 
 	scan->time_us = our_time(worker, scan->time_us);
 	scan->excused = reader->gap;
-	for (size_t i = 0; i < source->count; i++)
+	for (size_t i = 0; i < source->count; i++) {
 		scan->values[i] = correct(&source->channels[i], &reader->channels[i]);
+		scan->notes[i].decimals = MAX(reader->channels[i].decimals, 0);
+		scan->notes[i].status = isnan(scan->values[i]) ? reader->channels[i].status ?:
+								 MODBUS_STATUS_NO_VALUE :
+								 MODBUS_STATUS_OK;
+	}
 	queue_push(worker->queue, scan);
 }
 

@@ -16,64 +16,10 @@ from xml.etree import ElementTree
 
 import pytest
 
-from fake_iiod import HANG_UP, INVALID, WIDE_INVALID, Device, FakeIiod
+from fake_iiod import HANG_UP, INVALID, WIDE_INVALID, Device
 from harness import BIN, DEADLINE_S, TOP, wait_for
+from recording import OVEN, hold
 from simulator import Simulator
-
-OVEN = "[source oven]\nuri = {uri}\nrate = 20\n[channel top]\nsource = oven\ninput = temp0\n"
-
-
-class Recorder:
-    def __init__(self, directory, spawn, uri):
-        self.directory, self.spawn, self.uri = directory, spawn, uri
-        self.config, self.file = directory / "log.conf", directory / "history.db"
-
-    def configure(self, text, history=""):
-        self.config.write_text(f"[history]\npath = {self.file}\n{history}" +
-                               text.replace("{uri}", self.uri))
-
-    def start(self, text, history="", **options):
-        self.configure(text, history)
-        with open(self.directory / "log", "a") as log:
-            self.process = self.spawn(BIN / "fieldlogd", "--config", self.config, stderr=log,
-                                      **options)
-
-    def log(self):
-        return (self.directory / "log").read_text()
-
-    def says(self, text, times=1):
-        wait_for(lambda: self.log().count(text) >= times, repr(text))
-
-    def rows(self, *args):
-        result = subprocess.run([BIN / "fieldctl", "history", "--file", self.file, *args],
-                                capture_output=True, text=True)
-        return list(csv.reader(result.stdout.splitlines()))[1:]
-
-    def values(self, channel="top"):
-        return [row[1] for row in self.rows("export", channel)]
-
-    def runs(self, channel="top"):
-        values = self.values(channel)
-        return [value for n, value in enumerate(values) if not n or value != values[n - 1]]
-
-    def stop(self):
-        self.process.terminate()
-        assert self.process.wait(DEADLINE_S) == 0
-
-
-@pytest.fixture
-def iiod():
-    with FakeIiod(Device("oven"), Device("cellar")) as server:
-        yield server
-
-
-@pytest.fixture
-def recorder(tmp_path, spawn, iiod):
-    return Recorder(tmp_path, spawn, iiod.uri)
-
-
-def hold(iiod, sample):
-    iiod.devices[0].samples = lambda scan: [sample, 0]
 
 
 def test_correction_from_two_points_is_applied(recorder, iiod):

@@ -13,7 +13,7 @@
 #include "modbus-types.h"
 
 #define HISTORY_PATH_DEFAULT "/var/lib/fieldiio/history.db"
-#define HISTORY_NAME_SIZE 64
+#define HISTORY_NAME_SIZE 128
 #define HISTORY_UNIT_SIZE 24
 #define HISTORY_SEGMENT_SCANS_MAX 1024
 #define HISTORY_STREAM_CHANNELS_MAX 1024

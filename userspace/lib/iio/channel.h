@@ -5,6 +5,7 @@
 
 #include "lib/iio/contexts.h"
 #include "lib/iio/digits.h"
+#include "modbus-value.h"
 
 /**
  * struct reader_channel - one of a reader's channels
@@ -13,6 +14,8 @@
  * @conversion: what @unit stands for
  * @value: in the last scan; NAN if it had none
  * @decimals: the places that show @value
+ * @status: why it had none, as far as the device tells; else MODBUS_STATUS_NO_VALUE
+ * @missing: the device has no such input, so it never has a value
  * @digits: the same as text, if a double may not hold all of it; else empty
  */
 struct reader_channel {
@@ -21,6 +24,8 @@ struct reader_channel {
 	const struct modbus_unit *conversion;
 	double value;
 	int decimals;
+	enum modbus_status status;
+	bool missing;
 	char digits[MODBUS_EXACT_TEXT_SIZE];
 
 	/* private: */

@@ -26,6 +26,8 @@
  * @count: their number; 0 for all of the device's inputs
  * @rate_hz: 0 for the device's own
  * @poll: leave the buffer to others
+ * @by_label: @inputs are labels, even those that look like another channel's id
+ * @allow_missing: an input that the device lacks is no error, unless it lacks them all
  * @cancel: or NULL. Once another thread sets it, a wait between polls ends with -EINTR.
  */
 struct reader_config {
@@ -35,6 +37,8 @@ struct reader_config {
 	size_t count;
 	double rate_hz;
 	bool poll;
+	bool by_label;
+	bool allow_missing;
 	const atomic_bool *cancel;
 };
 
@@ -44,12 +48,14 @@ struct reader_config {
  * @count: their number
  * @time_ns: of the last scan: the device's timestamp if that is wall-clock time, else ours
  * @gap: that scan has no values, and stands for a pause in which new scales were taken up
+ * @trouble: how it falls short of its configuration though it works; else empty
  */
 struct reader {
 	struct reader_channel *channels;
 	size_t count;
 	int64_t time_ns;
 	bool gap;
+	struct error trouble;
 
 	/* private: */
 	struct reader_config config;

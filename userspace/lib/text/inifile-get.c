@@ -27,6 +27,10 @@ int inifile_error(struct error *err, const struct inifile_section *section,
 	va_start(args, format);
 	vsnprintf(cause.text, sizeof(cause.text), format, args);
 	va_end(args);
+	if (entry && entry->option)
+		return error_set(err, -EINVAL, "--%s: %s", entry->option, cause.text);
+	if (!entry && !section->line)
+		return error_set(err, -EINVAL, "%s", cause.text);
 	return error_set(err, -EINVAL, "%s:%u: %s", section->path,
 			 entry ? entry->line : section->line, cause.text);
 }
@@ -34,8 +38,8 @@ int inifile_error(struct error *err, const struct inifile_section *section,
 int inifile_blame(struct error *err, const struct inifile_section *section,
 		  const struct inifile_entry *entry)
 {
-	if (!entry)
-		return inifile_error(err, section, NULL, "%s", err->text);
+	if (!entry || entry->option)
+		return inifile_error(err, section, entry, "%s", err->text);
 	return inifile_error(err, section, entry, "%s: %s", entry->key, err->text);
 }
 
@@ -163,6 +167,28 @@ int inifile_get_choice(const struct inifile_section *section, const char *key,
 		return inifile_blame(err, section, entry);
 	*value = choice;
 	return 0;
+}
+
+int inifile_get_path(const struct inifile_section *section, const char *key, char **path,
+		     struct error *err)
+{
+	const struct inifile_entry *entry = inifile_find(section, key);
+	const char *slash = strrchr(section->path, '/');
+	bool beside;
+
+	if (!entry)
+		return 0;
+	if (!*entry->value) {
+		error_set(err, -EINVAL, "the path is empty");
+		return inifile_blame(err, section, entry);
+	}
+
+	beside = slash && *entry->value != '/' && !entry->option;
+	if (asprintf(path, "%.*s%s", beside ? (int)(slash + 1 - section->path) : 0, section->path,
+		     entry->value) >= 0)
+		return 0;
+	*path = NULL;
+	return error_set(err, -ENOMEM, "out of memory");
 }
 
 const char *inifile_get(const struct inifile_section *section, const char *key,

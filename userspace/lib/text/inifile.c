@@ -39,6 +39,30 @@ static void *make_room(void *array, size_t count, size_t size)
 	return reallocarray(array, count ? 2 * count : 1, size);
 }
 
+static int append_section(struct inifile *file, struct inifile_section section, struct error *err)
+{
+	struct inifile_section *sections = make_room(file->sections, file->count, sizeof(section));
+
+	if (!sections)
+		return error_set(err, -ENOMEM, "out of memory");
+	section.path = file->path;
+	file->sections = sections;
+	sections[file->count++] = section;
+	return 0;
+}
+
+static int append_entry(struct inifile_section *section, struct inifile_entry entry,
+			struct error *err)
+{
+	struct inifile_entry *entries = make_room(section->entries, section->count, sizeof(entry));
+
+	if (!entries)
+		return error_set(err, -ENOMEM, "out of memory");
+	section->entries = entries;
+	entries[section->count++] = entry;
+	return 0;
+}
+
 /* "Tank #1" and "a;b" are values. */
 static const char *find_comment(const char *text)
 {
@@ -106,9 +130,8 @@ static char *heading_end(char *line)
 
 static int add_section(struct parser *parser)
 {
-	struct inifile *file = parser->file;
+	struct inifile_section section = { .line = parser->number };
 	char *end = heading_end(parser->line);
-	struct inifile_section *sections;
 	char *kind, *name;
 
 	if (!end)
@@ -127,17 +150,9 @@ static int add_section(struct parser *parser)
 	if (end && !end[1])
 		unquote(name, end);
 
-	sections = make_room(file->sections, file->count, sizeof(*sections));
-	if (!sections)
-		return error_set(parser->err, -ENOMEM, "out of memory");
-	file->sections = sections;
-	sections[file->count++] = (struct inifile_section){
-		.path = file->path,
-		.kind = kind,
-		.name = name,
-		.line = parser->number,
-	};
-	return 0;
+	section.kind = kind;
+	section.name = name;
+	return append_section(parser->file, section, parser->err);
 }
 
 static int add_entry(struct parser *parser, size_t key_len)
@@ -146,7 +161,6 @@ static int add_entry(struct parser *parser, size_t key_len)
 	char *separator = strpbrk(parser->line + key_len, "=:");
 	const struct inifile_entry *first;
 	struct inifile_section *section;
-	struct inifile_entry *entries;
 
 	if (!separator || !key_len)
 		return syntax_error(parser, "expected 'key = value'");
@@ -164,13 +178,7 @@ static int add_entry(struct parser *parser, size_t key_len)
 	if (first)
 		return inifile_error(parser->err, section, &entry,
 				     "'%s' is already given on line %u", entry.key, first->line);
-
-	entries = make_room(section->entries, section->count, sizeof(*entries));
-	if (!entries)
-		return error_set(parser->err, -ENOMEM, "out of memory");
-	section->entries = entries;
-	entries[section->count++] = entry;
-	return 0;
+	return append_entry(section, entry, parser->err);
 }
 
 static int on_entry(void *context, const char *section, const char *key, const char *value)
@@ -252,6 +260,27 @@ void inifile_free(struct inifile *file)
 	free(file->path);
 	free(file->text);
 	*file = (struct inifile){ 0 };
+}
+
+int inifile_override(struct inifile *file, const char *kind, struct inifile_entry entry,
+		     struct error *err)
+{
+	const struct inifile_entry *given;
+	struct inifile_section *section;
+	size_t i = 0;
+
+	while (i < file->count && (strcmp(file->sections[i].kind, kind) || *file->sections[i].name))
+		i++;
+	if (i == file->count &&
+	    append_section(file, (struct inifile_section){ .kind = kind, .name = "" }, err))
+		return -ENOMEM;
+
+	section = &file->sections[i];
+	given = inifile_find(section, entry.key);
+	if (!given)
+		return append_entry(section, entry, err);
+	section->entries[given - section->entries] = entry;
+	return 0;
 }
 
 static bool has_outer_space(const char *text)

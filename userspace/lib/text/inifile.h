@@ -21,11 +21,12 @@
 #define INIFILE_LINE_MAX_BYTES 4096
 #define INIFILE_SECTION_MAX_KEYS 4096
 
-/* @key is as it was typed. @value may be empty. */
+/* @key is as it was typed. @value may be empty. @option: see inifile_override(); else NULL. */
 struct inifile_entry {
 	const char *key;
 	const char *value;
 	unsigned int line;
+	const char *option;
 };
 
 /* @kind is the heading's first word, in lower case; @name is the rest, or empty. */
@@ -51,6 +52,12 @@ int inifile_load(struct inifile *file, const char *path, struct error *err);
 int inifile_parse(struct inifile *file, const char *name, const void *data, size_t size,
 		  struct error *err);
 void inifile_free(struct inifile *file);
+/*
+ * Lays a command-line option over the file, as @entry in the section [@kind], which is made if need
+ * be. Messages then name the option in place of a line. The texts must last. Sections may move.
+ */
+int inifile_override(struct inifile *file, const char *kind, struct inifile_entry entry,
+		     struct error *err);
 
 /* Or NULL. */
 const struct inifile_entry *inifile_find(const struct inifile_section *section, const char *key);
@@ -85,6 +92,9 @@ int inifile_get_duration(const struct inifile_section *section, const char *key,
 int inifile_get_choice(const struct inifile_section *section, const char *key,
 		       const char *const *words, size_t count, unsigned int *value,
 		       struct error *err);
+/* A path in a file starts from that file's directory. free() the result. */
+int inifile_get_path(const struct inifile_section *section, const char *key, char **path,
+		     struct error *err);
 /* The value, which lasts as long as the file, or @fallback. */
 const char *inifile_get(const struct inifile_section *section, const char *key,
 			const char *fallback);
