@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* A history's samples as CSV, and as their minimum, maximum and mean. */
+/* A history's samples as CSV. */
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
@@ -149,46 +149,5 @@ int history_export(const struct history_query *query, FILE *out, struct error *e
 	for (size_t i = 0; i < query->count; i++)
 		history_cursor_close(&columns[i].cursor);
 	free(columns);
-	return ret;
-}
-
-/* *@lost gathers what rounding takes from *@sum, which would be a counter's last digits. */
-static void add_up(double *sum, double *lost, double value)
-{
-	double next = *sum + value;
-
-	*lost += fabs(*sum) >= fabs(value) ? *sum - next + value : value - next + *sum;
-	*sum = next;
-}
-
-static double mean_of(const struct history_stats *stats, double sum, double lost)
-{
-	double count = (double)stats->samples, mean = sum / count;
-
-	mean += (fma(-mean, count, sum) + lost) / count;
-	return fmin(fmax(mean, stats->min), stats->max);
-}
-
-int history_stats(const struct history_query *query, size_t index, struct history_stats *stats,
-		  struct error *err)
-{
-	struct history_cursor cursor;
-	double sum = 0, lost = 0;
-	int ret = history_cursor_open(&cursor, query->history, query->channels[index].id,
-				      query->span, err);
-
-	*stats = (struct history_stats){ .min = NAN, .max = NAN };
-	while (ret >= 0 && (ret = history_cursor_next(&cursor, err)) > 0) {
-		if (isnan(cursor.value)) {
-			stats->missing++;
-			continue;
-		}
-		stats->samples++;
-		stats->min = fmin(stats->min, cursor.value);
-		stats->max = fmax(stats->max, cursor.value);
-		add_up(&sum, &lost, cursor.value);
-	}
-	stats->mean = stats->samples ? mean_of(stats, sum, lost) : NAN;
-	history_cursor_close(&cursor);
 	return ret;
 }

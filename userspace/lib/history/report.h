@@ -28,6 +28,27 @@ struct history_stats {
 	double mean;
 };
 
+/*
+ * The times of its earliest and latest sample, good or not. @stats.missing counts faults and the
+ * marks of gaps. With neither samples nor missing ones, @first_us is above @last_us.
+ */
+struct history_bucket {
+	int64_t first_us;
+	int64_t last_us;
+	struct history_stats stats;
+};
+
+/* stats.c. @index is that of a channel in the query. */
+
+int history_stats(const struct history_query *query, size_t index, struct history_stats *stats,
+		  struct error *err);
+/*
+ * Fills @count buckets of equal width over the query's span, which must have both its ends, in one
+ * pass. *@gap_us is the longest spacing of samples that is no gap, or 0 if there is no sample.
+ */
+int history_reduce(const struct history_query *query, size_t index, struct history_bucket *buckets,
+		   size_t count, int64_t *gap_us, struct error *err);
+
 /* export.c */
 
 /* The precision for %g that shows all of a stored value, and nothing of a double's rounding. */
@@ -37,8 +58,6 @@ int history_mean_digits(const struct history_stats *stats);
 
 /* A row for each time, and a column for each channel. */
 int history_export(const struct history_query *query, FILE *out, struct error *err);
-int history_stats(const struct history_query *query, size_t index, struct history_stats *stats,
-		  struct error *err);
 
 /* chart.c. The span must have both its ends. */
 int history_chart(const struct history_query *query, FILE *out, struct error *err);
