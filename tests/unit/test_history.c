@@ -14,7 +14,7 @@
 #define DAY (86400 * SECOND)
 
 static const struct history_span all = { INT64_MIN, INT64_MAX };
-static const struct history_channel channel = { 1, "a", "V", { NAN, NAN, NAN, NAN } };
+static const struct history_channel channel = { 1, "a", "V", { NAN, NAN, NAN, NAN }, 0 };
 static struct history history;
 static struct error err;
 static char path[32];

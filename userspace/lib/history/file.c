@@ -2,10 +2,12 @@
 /* Opens a history, and makes a new one. A change of the schema needs a new version and a migration. */
 #include <fcntl.h>
 #include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <sys/file.h>
 #include <unistd.h>
 
-#include "lib/history/sql.h"
+#include "lib/history/file.h"
 #include "lib/link/clock.h"
 
 #define APPLICATION_ID 1179208015 /* "FIIO" */
@@ -47,8 +49,46 @@ int history_exec(struct history *history, const char *sql, struct error *err)
 	return sqlite3_exec(history->db, sql, NULL, NULL, NULL) ? sql_error(history, err) : 0;
 }
 
-/* Returns 1 for a file with nothing in it yet. */
-static int check_version(struct history *history, struct error *err)
+const char *companion_name(char name[COMPANION_SIZE], const char *path, const char *suffix)
+{
+	char real[PATH_MAX];
+
+	snprintf(name, COMPANION_SIZE, "%s%s", realpath(path, real) ?: path, suffix);
+	return name;
+}
+
+int64_t companion_size(const char *path, const char *suffix)
+{
+	char name[COMPANION_SIZE];
+	struct stat st;
+
+	return stat(companion_name(name, path, suffix), &st) ? -1 : st.st_size;
+}
+
+int file_connect(struct history *history, const char *options, struct error *err)
+{
+	sqlite3_str *text = sqlite3_str_new(NULL);
+	char *uri;
+	int ret;
+
+	/* Every byte is escaped, so that none of a path means anything to SQLite. */
+	sqlite3_str_appendall(text, *history->path == '/' ? "file:" : "file:./");
+	for (const char *at = history->path; *at; at++)
+		sqlite3_str_appendf(text, "%%%02x", (u8)*at);
+	sqlite3_str_appendf(text, "?%s", options);
+	uri = sqlite3_str_finish(text);
+	if (!uri)
+		return error_set(err, -ENOMEM, "out of memory");
+
+	ret = sqlite3_open_v2(uri, &history->db, SQLITE_OPEN_READWRITE | SQLITE_OPEN_URI, NULL);
+	sqlite3_free(uri);
+	if (ret)
+		return sql_error(history, err);
+	sqlite3_busy_timeout(history->db, BUSY_TIMEOUT_MS);
+	return 0;
+}
+
+int file_check_version(struct history *history, struct error *err)
 {
 	int64_t application = 0, version = 0, tables = 0;
 	int ret = sql_run(history, &application, err, "PRAGMA application_id", "");
@@ -110,13 +150,9 @@ static int connect_to(struct history *history, bool write, struct error *err)
 
 	if (!write && access(history->path, R_OK))
 		return error_set(err, -errno, "cannot read the history %s: %m", history->path);
-	if (sqlite3_open_v2(history->path, &history->db,
-			    write ? SQLITE_OPEN_READWRITE : SQLITE_OPEN_READONLY, NULL))
-		return sql_error(history, err);
-
-	sqlite3_busy_timeout(history->db, BUSY_TIMEOUT_MS);
-	ret = write ? 0 : history_exec(history, "BEGIN", err);
-	ret = ret ?: check_version(history, err);
+	ret = file_connect(history, write ? "mode=rw" : "mode=ro", err);
+	ret = ret ?: write ? 0 : history_exec(history, "BEGIN", err);
+	ret = ret ?: file_check_version(history, err);
 	if (ret < 0)
 		return ret;
 	if (write)

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The recorder's history, in SQLite: see docs/history.md. Times are microseconds since the epoch,
+ * The recorder's history, in SQLite: see docs/storage.md. Times are microseconds since the epoch,
  * and NAN is no value. One process writes, and any number read meanwhile. A history belongs to one
  * thread at a time. A file that is no history, or a newer one, is -EINVAL.
  */
@@ -30,12 +30,16 @@ enum alarm_kind {
 
 extern const char *const alarm_names[ALARM_KINDS];
 
-/* A name in another unit is another channel. A limit that is not set is NAN. */
+/*
+ * A name in another unit is another channel. A limit that is not set is NAN. @last_stream is set by
+ * history_channels(), and is higher for a channel that was recorded later.
+ */
 struct history_channel {
 	int64_t id;
 	char name[HISTORY_NAME_SIZE];
 	char unit[HISTORY_UNIT_SIZE];
 	double limits[ALARM_LIMITS];
+	int64_t last_stream;
 };
 
 struct history_alarm {
@@ -55,6 +59,8 @@ struct history_alarm {
  * @lock_fd: keeps a second writer out; else -1
  * @run_base_us: the writer's running time, less the monotonic clock
  * @add_scan: the writer's busiest statement
+ * @damaged: a failure has shown that the file is not sound
+ * @unlocked: it is read without locks, which is safe only while it has no log
  */
 struct history {
 	sqlite3 *db;
@@ -62,6 +68,8 @@ struct history {
 	int lock_fd;
 	int64_t run_base_us;
 	sqlite3_stmt *add_scan;
+	bool damaged;
+	bool unlocked;
 };
 
 /* file.c. After a failure there is nothing to close. @path must last. */
@@ -70,6 +78,19 @@ int history_open(struct history *history, const char *path, bool write, struct e
 void history_close(struct history *history);
 /* Runs statements without parameters, such as BEGIN and COMMIT. */
 int history_exec(struct history *history, const char *sql, struct error *err);
+
+/* inspect.c */
+
+/*
+ * Fails if a recorder could not write to @path, and changes nothing. A file that a recorder holds,
+ * or a damaged one that it would set aside, passes.
+ */
+int history_check_writable(const char *path, struct error *err);
+
+/* backup.c */
+
+/* Writes one moment's state to @copy, whole or not at all. The copy needs no other file. */
+int history_backup(const char *path, const char *copy, struct error *err);
 
 /* write.c. The caller wraps each of these in a transaction. */
 
@@ -97,6 +118,9 @@ struct history_span {
 
 /* Returns how many; free() the list. */
 int history_channels(struct history *history, struct history_channel **channels, struct error *err);
+/* The index of "name (unit)", or for a name alone of the channel that was recorded last. */
+int history_find_channel(const struct history_channel *channels, size_t count, const char *name,
+			 struct error *err);
 /* The times of a channel's earliest and latest sample. @from_us is above @to_us if it has none. */
 int history_extent(struct history *history, int64_t channel, struct history_span *span,
 		   struct error *err);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Runs of numbers as bytes: the history's blobs, which docs/history.md describes. The first byte
+ * Runs of numbers as bytes: the history's blobs, which docs/storage.md describes. The first byte
  * gives decimal places; each number is then the change from the one before, in as few bytes as it
  * takes. Numbers that have no short decimal form are kept as doubles.
  */

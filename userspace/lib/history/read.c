@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* What a history holds, but for its samples. */
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "lib/history/sql.h"
@@ -19,6 +20,7 @@ static int add_channel(struct history_channel **channels, int count, sqlite3_stm
 	sql_text(row, 2, channel->unit, sizeof(channel->unit));
 	for (int i = 0; i < ALARM_LIMITS; i++)
 		channel->limits[i] = sql_double(row, 3 + i);
+	channel->last_stream = sqlite3_column_int64(row, 3 + ALARM_LIMITS);
 	return 0;
 }
 
@@ -28,7 +30,7 @@ int history_channels(struct history *history, struct history_channel **channels,
 	int count = 0;
 	int ret = sql_prepare(
 		history, &rows, err,
-		"SELECT id, name, unit, high_high, high, low, low_low FROM channels ORDER BY id",
+		"SELECT id, name, unit, high_high, high, low, low_low, (SELECT max(stream) FROM members WHERE channel = id) FROM channels ORDER BY id",
 		"");
 
 	*channels = NULL;
@@ -36,6 +38,25 @@ int history_channels(struct history *history, struct history_channel **channels,
 		ret = add_channel(channels, count++, rows, err);
 	sqlite3_finalize(rows);
 	return ret ?: count;
+}
+
+int history_find_channel(const struct history_channel *channels, size_t count, const char *name,
+			 struct error *err)
+{
+	const struct history_channel *found = NULL;
+
+	for (const struct history_channel *at = channels; at < channels + count; at++) {
+		char title[HISTORY_NAME_SIZE + HISTORY_UNIT_SIZE + sizeof(" ()")];
+
+		snprintf(title, sizeof(title), "%s (%s)", at->name, at->unit);
+		if ((!strcmp(name, at->name) || !strcmp(name, title)) &&
+		    (!found || at->last_stream >= found->last_stream))
+			found = at;
+	}
+	if (found)
+		return (int)(found - channels);
+	return error_set(err, -EINVAL,
+			 "no channel '%s' was recorded; 'fieldctl history list' shows them", name);
 }
 
 int history_extent(struct history *history, int64_t channel, struct history_span *span,

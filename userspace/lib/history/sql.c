@@ -2,23 +2,28 @@
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <unistd.h>
 
 #include "lib/history/sql.h"
 
-int sql_error(const struct history *history, struct error *err)
+int sql_error(struct history *history, struct error *err)
 {
 	int code = sqlite3_errcode(history->db);
 	int cause = code == SQLITE_IOERR || code == SQLITE_CANTOPEN ?
 			    sqlite3_system_errno(history->db) :
 			    0;
+	int ret = code == SQLITE_NOTADB ? -EINVAL : -EIO;
 
-	return error_set(err, code == SQLITE_NOTADB ? -EINVAL : -EIO, "%s: %s%s%s", history->path,
-			 sqlite3_errmsg(history->db), cause ? ": " : "",
-			 cause ? strerror(cause) : "");
+	if (code == SQLITE_FULL || cause == ENOSPC || cause == EDQUOT)
+		ret = -ENOSPC;
+	history->damaged |= code == SQLITE_CORRUPT || code == SQLITE_NOTADB;
+	return error_set(err, ret, "%s: %s%s%s", history->path, sqlite3_errmsg(history->db),
+			 cause ? ": " : "", cause ? strerror(cause) : "");
 }
 
-int sql_damaged(const struct history *history, struct error *err)
+int sql_damaged(struct history *history, struct error *err)
 {
+	history->damaged = true;
 	return error_set(err, -EIO, "%s is damaged: stored samples cannot be read", history->path);
 }
 
@@ -45,6 +50,8 @@ static int prepare(struct history *history, sqlite3_stmt **stmt, struct error *e
 {
 	int ret = sqlite3_prepare_v2(history->db, sql, -1, stmt, NULL);
 
+	/* A table or a column is missing. */
+	history->damaged |= ret == SQLITE_ERROR;
 	for (int i = 0; !ret && types[i]; i++)
 		ret = bind_one(*stmt, i + 1, types[i], args);
 	return ret ? sql_error(history, err) : 0;
@@ -66,6 +73,10 @@ int sql_step(struct history *history, sqlite3_stmt *stmt, struct error *err)
 {
 	int ret = sqlite3_step(stmt);
 
+	if (history->unlocked &&
+	    !access(sqlite3_filename_wal(sqlite3_db_filename(history->db, "main")), F_OK))
+		return error_set(err, -EAGAIN, "%s was opened for writing meanwhile: try again",
+				 history->path);
 	if (ret != SQLITE_ROW && ret != SQLITE_DONE)
 		return sql_error(history, err);
 	return ret == SQLITE_ROW;

@@ -6,8 +6,8 @@
 #include "lib/history/history.h"
 
 /* Puts the connection's last failure into words. */
-int sql_error(const struct history *history, struct error *err);
-int sql_damaged(const struct history *history, struct error *err);
+int sql_error(struct history *history, struct error *err);
+int sql_damaged(struct history *history, struct error *err);
 /*
  * Prepares @sql and binds a parameter for each letter of @types: i an int64_t, d a double (NAN is
  * NULL), t a text, and b a pointer and a size_t. Texts and blobs must outlast the statement.
