@@ -6,8 +6,8 @@
 #include <jansson.h>
 
 #include "fieldsim/line/protocol.h"
-#include "fieldsim/port/tcp-listen.h"
 #include "lib/busfile/busfile.h"
+#include "lib/link/tcp-listen.h"
 
 #define SIM_MASTERS_MAX 16
 #define SIM_INPUT_MAX 1024

@@ -9,8 +9,8 @@
 #include <unistd.h>
 
 #include "fieldsim/lidar/lidar.h"
-#include "fieldsim/port/tcp-listen.h"
 #include "lib/link/link.h"
+#include "lib/link/tcp-listen.h"
 #include "lib/text/atomic-file.h"
 #include "lib/text/parse.h"
 

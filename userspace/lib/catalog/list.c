@@ -1,16 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Which device files there are. */
 #include <dirent.h>
-#include <libgen.h>
-#include <limits.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "lib/catalog/catalog.h"
+#include "lib/shipped.h"
 #include "lib/text/text.h"
-
-/* From the directory above the program's, in a build as under any prefix. */
-#define SHIPPED_DIRECTORY "share/fieldiio/devices"
 
 static int is_device_file(const struct dirent *file)
 {
@@ -64,14 +59,10 @@ static int add_directory(struct catalog *catalog, const char *directory, bool us
 
 static int add_shipped(struct catalog *catalog, struct error *err)
 {
-	char program[PATH_MAX] = "", directory[PATH_MAX + sizeof(SHIPPED_DIRECTORY)];
+	char directory[PATH_MAX];
 
-	if (readlink("/proc/self/exe", program, sizeof(program) - 1) < 0)
-		return error_set(err, -errno, "cannot find the catalog without /proc/self/exe: %s",
-				 strerror(errno));
-	snprintf(directory, sizeof(directory), "%s/%s", dirname(dirname(program)),
-		 SHIPPED_DIRECTORY);
-	return add_directory(catalog, directory, false, err);
+	return shipped_directory(directory, "devices", err) ?:
+		       add_directory(catalog, directory, false, err);
 }
 
 static int by_name(const void *a, const void *b)

@@ -6,8 +6,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "fieldsim/port/tcp-listen.h"
-#include "lib/link/port.h"
+#include "lib/link/tcp-listen.h"
 
 static int open_listener(const struct addrinfo *at, char *service, socklen_t size)
 {
@@ -29,23 +28,35 @@ static int open_listener(const struct addrinfo *at, char *service, socklen_t siz
 	return fd;
 }
 
+int tcp_listen_parse(struct port_address *parsed, const char *address, struct error *err)
+{
+	const char *colon = strrchr(address, ':');
+	char host[TCP_NAME_SIZE];
+
+	if (!colon || strcmp(colon, ":0"))
+		return port_parse_host(parsed, address, NULL, err);
+
+	/* No client can use port 0, so the parser refuses it as text. */
+	snprintf(host, sizeof(host), "%.*s", (int)(colon - address), address);
+	if (port_parse_host(parsed, host, "1", err))
+		return -EINVAL;
+	strcpy(parsed->service, "0");
+	return 0;
+}
+
 int tcp_listen(const char *address, char name[TCP_NAME_SIZE], struct error *err)
 {
 	const struct addrinfo hints = { .ai_socktype = SOCK_STREAM };
 	const char *colon = strrchr(address, ':');
 	int host_len = colon ? (int)(colon - address) : 0;
-	bool any_port = colon && !strcmp(colon, ":0");
 	struct port_address parsed;
 	struct addrinfo *list;
-	int ret;
+	int ret = tcp_listen_parse(&parsed, address, err);
 
-	/* No client can use port 0, so the parser refuses it. */
-	snprintf(name, TCP_NAME_SIZE, "%.*s", host_len, address);
-	ret = port_parse_host(&parsed, any_port ? name : address, any_port ? "1" : NULL, err);
 	if (ret)
 		return ret;
 
-	ret = getaddrinfo(parsed.host, any_port ? "0" : parsed.service, &hints, &list);
+	ret = getaddrinfo(parsed.host, parsed.service, &hints, &list);
 	if (ret)
 		return error_set(err, -EADDRNOTAVAIL, "cannot find %s: %s", parsed.host,
 				 gai_strerror(ret));
