@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* /api/channels and /api/alarms: what a history holds besides its samples. */
+#include <stdlib.h>
+
+#include "fieldlogd/web/query.h"
+
+#define ALARMS_DEFAULT 100
+#define ALARMS_MAX 1000
+
+/* The newest @size of the @seen changes, in a ring. */
+struct newest {
+	struct history_alarm *changes;
+	size_t size;
+	size_t seen;
+};
+
+/* Only another that begins as its name does can be selected instead, which spares most a search. */
+static bool name_selects(const struct history_query *query, size_t index)
+{
+	const char *name = query->channels[index].name;
+	struct error ignored;
+
+	for (size_t i = 0; i < query->count; i++) {
+		const char *other = query->channels[i].name;
+		size_t length = strlen(other);
+
+		if (i != index && !strncmp(name, other, length) &&
+		    (!name[length] || name[length] == ' '))
+			return history_find_channel(query->channels, query->count, name,
+						    &ignored) == (int)index;
+	}
+	return true;
+}
+
+static int put_channel(const struct history_query *query, size_t index, FILE *out,
+		       struct error *err)
+{
+	const struct history_channel *channel = &query->channels[index];
+	char title[HISTORY_NAME_SIZE + HISTORY_UNIT_SIZE + sizeof(" ()")];
+	struct history_span extent;
+	int ret = history_extent(query->history, channel->id, &extent, err);
+
+	if (ret)
+		return ret;
+	if (extent.from_us > extent.to_us)
+		extent = (struct history_span){};
+
+	snprintf(title, sizeof(title), "%s (%s)", channel->name, channel->unit);
+	return web_put_item(out, index,
+			    json_pack("{so so so so so}", "name", web_text(channel->name), "unit",
+				      web_text(channel->unit), "id",
+				      web_text(name_selects(query, index) ? channel->name : title),
+				      "first", outlet_time(extent.from_us), "last",
+				      outlet_time(extent.to_us)),
+			    err);
+}
+
+static int put_channels(struct request *request, const struct history_query *query,
+			unsigned int number __attribute__((unused)), struct error *err)
+{
+	int ret = web_open_list(request->out, json_object(), "channels", err);
+
+	for (size_t i = 0; i < query->count && !ret; i++)
+		ret = put_channel(query, i, request->out, err);
+	web_close_list(request->out);
+	return ret;
+}
+
+int web_get_channels(struct request *request, struct error *err)
+{
+	static const struct query_type type = { .run = put_channels };
+
+	return query_run(request, &type, err);
+}
+
+static void take_alarm(const struct history_alarm *change, void *context)
+{
+	struct newest *newest = context;
+
+	newest->changes[newest->seen++ % newest->size] = *change;
+}
+
+static int put_alarms(struct request *request, const struct history_query *query,
+		      unsigned int limit, struct error *err)
+{
+	struct newest newest = { calloc(limit, sizeof(*newest.changes)), .size = limit };
+	int ret;
+
+	if (!newest.changes)
+		return error_set(err, -ENOMEM, "out of memory");
+
+	ret = history_alarms(query->history, query->span, take_alarm, &newest, err);
+	ret = ret   ?:
+		      web_open_list(request->out, json_pack("{sb}", "more", newest.seen > limit),
+				    "alarms", err);
+	for (size_t i = 0; i < newest.seen && i < limit && !ret; i++)
+		ret = web_put_item(request->out, i,
+				   outlet_alarm(&newest.changes[(newest.seen - 1 - i) % limit]),
+				   err);
+	web_close_list(request->out);
+	free(newest.changes);
+	return ret;
+}
+
+int web_get_alarms(struct request *request, struct error *err)
+{
+	static const struct query_type type = {
+		.span = true,
+		.number = "limit",
+		.number_default = ALARMS_DEFAULT,
+		.number_max = ALARMS_MAX,
+		.run = put_alarms,
+	};
+
+	return query_run(request, &type, err);
+}
