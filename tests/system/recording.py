@@ -2,6 +2,7 @@
 """fieldlogd under test, and what it has logged and stored."""
 
 import csv
+import signal
 import subprocess
 
 from harness import BIN, DEADLINE_S, wait_for
@@ -20,9 +21,17 @@ class Recorder:
 
     def start(self, text, history="", **options):
         self.configure(text, history)
+        self.run("--config", self.config, **options)
+
+    def run(self, *arguments, **options):
         with open(self.directory / "log", "a") as log:
-            self.process = self.spawn(BIN / "fieldlogd", "--config", self.config, stderr=log,
-                                      **options)
+            self.process = self.spawn(BIN / "fieldlogd", *arguments, stderr=log, **options)
+
+    def reload(self, text, history=""):
+        before = self.log().count("reloaded")
+        self.configure(text, history)
+        self.process.send_signal(signal.SIGHUP)
+        self.says("reloaded", before + 1)
 
     def log(self):
         return (self.directory / "log").read_text()

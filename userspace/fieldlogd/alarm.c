@@ -35,3 +35,19 @@ bool alarm_update(struct alarm *alarm, enum alarm_kind kind, const struct alarm_
 	}
 	return alarm->active != was_active;
 }
+
+struct history_alarm alarm_describe(const struct alarm *alarm, enum alarm_kind kind,
+				    const struct history_channel *channel)
+{
+	struct history_alarm change = {
+		.time_us = alarm->last.time_us,
+		.kind = kind,
+		.active = alarm->active,
+		.value = alarm->last.value,
+		.limit = kind == ALARM_FAULT ? NAN : channel->limits[kind],
+	};
+
+	memcpy(change.channel, channel->name, sizeof(change.channel));
+	memcpy(change.unit, channel->unit, sizeof(change.unit));
+	return change;
+}

@@ -40,5 +40,8 @@ struct alarm {
  */
 bool alarm_update(struct alarm *alarm, enum alarm_kind kind, const struct alarm_rules *rules,
 		  double value, int64_t now_us);
+/* Its newest change, as one of @channel's. */
+struct history_alarm alarm_describe(const struct alarm *alarm, enum alarm_kind kind,
+				    const struct history_channel *channel);
 
 #endif

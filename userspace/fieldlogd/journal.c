@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #define SD_JOURNAL_SUPPRESS_LOCATION
 #include <math.h>
+#include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,6 +15,9 @@
 
 #define MESSAGE_SIZE 1024
 #define NUMBER_SIZE 32
+
+/* Protects the troubles that have been said. */
+static pthread_mutex_t said_lock = PTHREAD_MUTEX_INITIALIZER;
 
 static bool stderr_is_journal(void)
 {
@@ -93,14 +97,35 @@ void journal_alarm(const struct history_alarm *alarm)
 	emit(alarm->active ? LOG_WARNING : LOG_NOTICE, message, fields);
 }
 
+void journal_trouble_of(const char *kind, const char *name, struct error *said,
+			const struct error *now)
+{
+	const char *space = *name ? " " : "";
+	bool news;
+
+	pthread_mutex_lock(&said_lock);
+	news = strcmp(said->text, now ? now->text : "");
+	if (news)
+		*said = now ? *now : (struct error){};
+	pthread_mutex_unlock(&said_lock);
+
+	if (news && now)
+		journal(LOG_ERR, "%s%s%s: %s (still trying)", kind, space, name, now->text);
+	else if (news)
+		journal(LOG_NOTICE, "%s%s%s works again", kind, space, name);
+}
+
 void journal_trouble(struct error *said, const char *subject, const struct error *now)
 {
-	if (!strcmp(said->text, now ? now->text : ""))
-		return;
+	journal_trouble_of(subject, "", said, now);
+}
 
-	if (now)
-		journal(LOG_ERR, "%s: %s (still trying)", subject, now->text);
-	else
-		journal(LOG_NOTICE, "%s works again", subject);
-	*said = now ? *now : (struct error){};
+char *journal_trouble_copy(const struct error *said)
+{
+	char *copy;
+
+	pthread_mutex_lock(&said_lock);
+	copy = *said->text ? strdup(said->text) : NULL;
+	pthread_mutex_unlock(&said_lock);
+	return copy;
 }

@@ -21,5 +21,10 @@ void alarm_fields(const struct history_alarm *alarm, char fields[ALARM_FIELDS][A
  * and zeroed at first. @now is NULL when all is well.
  */
 void journal_trouble(struct error *said, const char *subject, const struct error *now);
+/* The same for "@kind @name". */
+void journal_trouble_of(const char *kind, const char *name, struct error *said,
+			const struct error *now);
+/* What was last said, or NULL; free() it. */
+char *journal_trouble_copy(const struct error *said);
 
 #endif

@@ -10,6 +10,7 @@
 #include <systemd/sd-event.h>
 #include <unistd.h>
 
+#include "fieldlogd/check.h"
 #include "fieldlogd/journal.h"
 #include "fieldlogd/monitor.h"
 #include "lib/link/clock.h"
@@ -22,20 +23,30 @@
 #define CORRECTION_DIGITS 10
 
 static const char help[] =
-	"Usage: fieldlogd [--check] [--config FILE]\n"
+	"Usage: fieldlogd --bus FILE --history PATH [OPTION]...\n"
+	"  or:  fieldlogd [--config FILE] [OPTION]...\n"
 	"  or:  fieldlogd --two-point SHOWN=TRUE SHOWN=TRUE\n"
-	"Record IIO channels and TC-ASCII indicators, and raise alarms.\n"
+	"Record Modbus modules, TC-ASCII indicators and IIO channels, and raise alarms.\n"
 	"SIGHUP reloads the configuration; 'fieldctl history' reads what was recorded.\n"
 	"\n"
 	"Options:\n"
-	"  --config FILE  default " CONFIG_PATH_DEFAULT "\n"
-	"  --check        only check the configuration\n"
-	"  --two-point    work out k and b from two uncorrected readings\n"
-	"  --help         show this help\n"
-	"  --version      show the version\n"
+	"  --bus FILE            record every channel of a bus file, as MODULE/LABEL\n"
+	"  --port PORT           in place of that file's port\n"
+	"  --rate N              its scans a second (default 1)\n"
+	"  --history PATH        default " HISTORY_PATH_DEFAULT "\n"
+	"  --listen HOST:PORT    serve the web page and /metrics there\n"
+	"  --password-file FILE  the page asks for the password in that file\n"
+	"  --public              it needs none, though HOST is not loopback\n"
+	"  --mqtt HOST:PORT      publish to that broker\n"
+	"  --config FILE         sources, limits and all other settings. Without --bus,\n"
+	"                        the default is " CONFIG_PATH_DEFAULT "\n"
+	"  --check               only check the configuration\n"
+	"  --two-point           work out k and b from two uncorrected readings\n"
+	"  --help                show this help\n"
+	"  --version             show the version\n"
 	"\n"
 	"Example:\n"
-	"  fieldlogd --two-point 3=0 110=100\n";
+	"  fieldlogd --bus bus.ini --history plant.db --listen 127.0.0.1:8080\n";
 
 struct service {
 	const struct config_origin *origin;
@@ -45,7 +56,7 @@ struct service {
 static int configure(struct service *service, struct error *err)
 {
 	struct config *config;
-	int ret = config_load(&config, service->origin, err);
+	int ret = load_config(&config, service->origin, err);
 
 	return ret ?: monitor_configure(&service->monitor, config, err);
 }
@@ -131,7 +142,6 @@ static int serve(const struct config_origin *origin, struct error *err)
 	ret = ret < 0 ? error_set(err, ret, "cannot make the event loop: %s", strerror(-ret)) :
 			configure(&service, err);
 	if (!ret) {
-		journal(LOG_INFO, "recording to %s", service.monitor.recorder.path);
 		sd_notify(0, "READY=1");
 		ret = sd_event_loop(loop);
 		if (ret)
@@ -140,24 +150,6 @@ static int serve(const struct config_origin *origin, struct error *err)
 		monitor_stop(&service.monitor);
 	}
 	sd_event_unref(loop);
-	return ret;
-}
-
-static int check(const struct config_origin *origin, struct error *err)
-{
-	struct history history;
-	struct config *config;
-	int ret = config_load(&config, origin, err);
-
-	if (ret)
-		return ret;
-
-	ret = history_open(&history, config->history_path, false, err) == -EINVAL ? -EINVAL : 0;
-	history_close(&history);
-	if (!ret)
-		printf("%s is good. Sources: %zu, channels: %zu, outputs: %zu\n", config->file.path,
-		       config->source_count, config->channel_count, config->output_count);
-	config_put(config);
 	return ret;
 }
 
@@ -186,6 +178,9 @@ static int two_point(int count, char **points, struct error *err)
 
 /* The options that stand for a key of the configuration. One with a value here takes none. */
 static const struct config_option key_options[] = {
+	{ "source", { "bus", .option = "bus" } },
+	{ "source", { "port", .option = "port" } },
+	{ "source", { "rate", .option = "rate" } },
 	{ "history", { "path", .option = "history" } },
 	{ "web", { "listen", .option = "listen" } },
 	{ "web", { "password-file", .option = "password-file" } },
@@ -207,6 +202,15 @@ static int take_key_option(struct config_origin *origin, const struct config_opt
 	return 0;
 }
 
+static bool names_a_source(const struct config_origin *origin)
+{
+	for (size_t i = 0; i < origin->count; i++) {
+		if (!strcmp(origin->options[i].kind, "source"))
+			return true;
+	}
+	return false;
+}
+
 static int run(int argc, char **argv, struct error *err)
 {
 	struct option options[ARRAY_SIZE(key_options) + 5] = {
@@ -215,7 +219,7 @@ static int run(int argc, char **argv, struct error *err)
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'V' },
 	};
-	struct config_origin origin = { .path = CONFIG_PATH_DEFAULT };
+	struct config_origin origin = {};
 	bool only_check = false;
 	int option, index;
 
@@ -243,7 +247,9 @@ static int run(int argc, char **argv, struct error *err)
 	if (optind < argc)
 		return error_set(err, -EINVAL, "unexpected argument '%s'; see --help",
 				 argv[optind]);
-	return (only_check ? check : serve)(&origin, err);
+	if (!origin.path && !names_a_source(&origin))
+		origin.path = CONFIG_PATH_DEFAULT;
+	return (only_check ? check_config : serve)(&origin, err);
 }
 
 int main(int argc, char **argv)

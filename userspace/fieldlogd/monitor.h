@@ -1,19 +1,23 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The main thread's work: scans become alarms, outputs, messages and the recorder's input. */
+/* The main thread's work: it joins the sources, the alarms, the outputs and the recorder. */
 #ifndef FIELDLOGD_MONITOR_H
 #define FIELDLOGD_MONITOR_H
 
 #include "fieldlogd/program.h"
 #include "fieldlogd/recorder.h"
 
-/* @inbox takes the sources' scans. @changed: the outputs must follow some alarm. */
+/*
+ * @inbox takes the sources' scans. @changed: the outputs must follow some alarm. @awake_us: when
+ * the main thread last ran, by a clock that counts sleep.
+ */
 struct monitor {
 	struct config *config;
 	struct queue inbox;
-	struct recorder recorder;
+	struct recorder *recorder;
 	struct programs programs;
 	struct outlet outlets[OUTLET_KINDS];
 	bool changed;
+	int64_t awake_us;
 };
 
 /*

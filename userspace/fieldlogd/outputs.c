@@ -1,26 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include <sys/eventfd.h>
+
 #include "fieldlogd/journal.h"
 #include "fieldlogd/outputs.h"
+#include "lib/link/clock.h"
 
 #define CONSUMER "fieldlogd"
-
-static struct alarm_output *same_line(struct config *config, const struct alarm_output *output)
-{
-	for (size_t i = 0; config && i < config->output_count; i++) {
-		if (config->outputs[i].line == output->line &&
-		    !strcmp(config->outputs[i].chip, output->chip))
-			return &config->outputs[i];
-	}
-	return NULL;
-}
+#define CHECK_US (2 * US_PER_S)
 
 static void find_wanted(const struct config *config, bool wanted[CONFIG_OUTPUTS_MAX])
 {
 	memset(wanted, 0, CONFIG_OUTPUTS_MAX * sizeof(*wanted));
-	for (const struct source *source = config->sources;
-	     config->output_count && source < config->sources + config->source_count; source++) {
-		for (const struct log_channel *channel = source->channels;
-		     channel < source->channels + source->count; channel++) {
+	for_each_source(source, config) {
+		for_each_channel(channel, source) {
 			for (int kind = 0; kind < ALARM_KINDS; kind++) {
 				if (channel->outputs[kind] && channel->alarms[kind].active)
 					wanted[channel->outputs[kind] - config->outputs] = true;
@@ -30,65 +22,92 @@ static void find_wanted(const struct config *config, bool wanted[CONFIG_OUTPUTS_
 }
 
 /* The polarity is applied here, so that a reload can change it on a line that is held. */
-static void drive(struct alarm_output *output, bool on)
+static bool level_of(const struct alarm_output *output)
 {
-	struct error err;
-	bool failing = gpio_set(output->gpio, on != output->active_low, &err);
-
-	journal_trouble(&output->trouble, output->name, failing ? &err : NULL);
-	output->on = on;
+	return output->on != output->active_low;
 }
 
-int outputs_open(struct config *config, struct config *old, struct error *err)
+static void set_gpio(struct alarm_output *output)
 {
-	struct alarm_output *end = config->outputs + config->output_count;
+	struct error err;
+	int ret = output->gpio ? gpio_set(output->gpio, level_of(output), &err) : -ENODEV;
+
+	/* A chip that has gone and come back must be opened anew. */
+	if (ret == -ENODEV) {
+		gpio_close(output->gpio);
+		output->gpio = NULL;
+		ret = gpio_open_output(&output->gpio, output->chip, output->offset, false,
+				       level_of(output), CONSUMER, &err);
+	}
+	journal_trouble_of("output", output->name, &output->trouble, ret ? &err : NULL);
+	output->due_us = clock_us() + CHECK_US;
+}
+
+static void set(struct alarm_output *output, bool on)
+{
+	output->on = on;
+	if (output->chip)
+		set_gpio(output);
+	else
+		eventfd_write(output->line->wake_fd, 1);
+}
+
+static void take_over(struct alarm_output *output, struct config *old)
+{
+	for_each_output(held, old) {
+		if (!output_same_target(held, output))
+			continue;
+		output->gpio = held->gpio;
+		held->gpio = NULL;
+		held->handed_over = true;
+	}
+}
+
+void outputs_open(struct config *config, struct config *old)
+{
 	bool wanted[CONFIG_OUTPUTS_MAX];
 
-	find_wanted(config, wanted);
-	for (struct alarm_output *output = config->outputs; output < end; output++) {
-		bool high = wanted[output - config->outputs] != output->active_low;
-		int ret = same_line(old, output) ?
-				  0 :
-				  gpio_open_output(&output->gpio, output->chip, output->line, false,
-						   high, CONSUMER, err);
-
-		if (ret) {
-			outputs_close(config);
-			return error_prefix(err, ret, "output %s", output->name);
-		}
-	}
-
-	for (struct alarm_output *output = config->outputs; output < end; output++) {
-		struct alarm_output *held = same_line(old, output);
-
-		if (held) {
-			output->gpio = held->gpio;
-			held->gpio = NULL;
-		}
-		drive(output, wanted[output - config->outputs]);
-	}
-	if (old)
+	if (old) {
+		for_each_output(output, config)
+			take_over(output, old);
 		outputs_close(old);
-	return 0;
+	}
+	find_wanted(config, wanted);
+	for_each_output(output, config)
+		set(output, wanted[output - config->outputs]);
 }
 
 void outputs_update(struct config *config)
 {
 	bool wanted[CONFIG_OUTPUTS_MAX];
 
+	if (!config->output_count || config->retired)
+		return;
+
 	find_wanted(config, wanted);
-	for (size_t i = 0; i < config->output_count; i++) {
-		if (wanted[i] != config->outputs[i].on || *config->outputs[i].trouble.text)
-			drive(&config->outputs[i], wanted[i]);
+	for_each_output(output, config) {
+		if (wanted[output - config->outputs] != output->on)
+			set(output, !output->on);
+	}
+}
+
+/* Only a look at a line tells that its chip has gone, or has lost its power for a moment. */
+void outputs_tick(struct config *config)
+{
+	for_each_output(output, config) {
+		if (!output->chip || clock_us() < output->due_us)
+			continue;
+		if (*output->trouble.text || gpio_get(output->gpio) != level_of(output))
+			set_gpio(output);
+		output->due_us = clock_us() + CHECK_US;
 	}
 }
 
 void outputs_close(struct config *config)
 {
-	for (struct alarm_output *output = config->outputs;
-	     output < config->outputs + config->output_count; output++) {
-		if (output->gpio)
-			drive(output, output->on_when_stopped);
+	for_each_output(output, config) {
+		if (!output->handed_over)
+			set(output, output->on_when_stopped);
 		gpio_close(output->gpio);
 		output->gpio = NULL;
 	}

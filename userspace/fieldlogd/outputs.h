@@ -1,17 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The GPIO lines that alarms drive. A line is on while any of its alarms is raised. */
+/*
+ * What alarms drive. An output is on while any of its alarms is raised. GPIO lines are set here,
+ * and modules' channels by their line's thread. One that fails is reported, and tried again.
+ */
 #ifndef FIELDLOGD_OUTPUTS_H
 #define FIELDLOGD_OUTPUTS_H
 
-#include "fieldlogd/config.h"
+#include "fieldlogd/config/config.h"
 
-/*
- * Takes the lines, all or none. Those that @old, which may be NULL, holds alike are taken over
- * without a glitch, and its others are released.
- */
-int outputs_open(struct config *config, struct config *old, struct error *err);
+/* Those that @old, which may be NULL, has too are taken over without a glitch; it closes the rest. */
+void outputs_open(struct config *config, struct config *old);
+/* After a change of an alarm. */
 void outputs_update(struct config *config);
-/* Sets each line as its when-stopped says, and releases it. */
+/* Call it several times a second. */
+void outputs_tick(struct config *config);
+/* Sets each as its when-stopped says, and releases it. */
 void outputs_close(struct config *config);
 
 #endif

@@ -10,6 +10,16 @@
 #include "fieldlogd/program.h"
 #include "lib/link/clock.h"
 
+enum urgency {
+	URGENT_OUTER_LIMIT,
+	URGENT_LIMIT,
+	URGENT_NOT,
+	URGENCIES
+};
+
+/* A run starts only while fewer than so many are under way, so urgent ones always find room. */
+static const unsigned int room[URGENCIES] = { PROGRAMS_MAX, 6, 4 };
+
 static int spawn(pid_t *pid, const char *path, char **environment)
 {
 	posix_spawn_file_actions_t files;
@@ -35,18 +45,17 @@ static int spawn(pid_t *pid, const char *path, char **environment)
 	return ret;
 }
 
-bool program_run(struct programs *programs, const char *path, const struct history_alarm *alarm,
-		 unsigned int changes)
+/* @changes is how many this run stands for. There must be a free place. */
+static void run(struct programs *programs, const char *path, const struct history_alarm *alarm,
+		unsigned int changes)
 {
 	char fields[ALARM_FIELDS][ALARM_FIELD_SIZE], count[ALARM_FIELD_SIZE];
 	char *environment[ALARM_FIELDS + 3] = { "PATH=/usr/local/bin:/usr/bin:/bin", count };
 	int place = 0, ret;
 	pid_t pid;
 
-	while (place < PROGRAMS_MAX && programs->running[place].pid)
+	while (programs->running[place].pid)
 		place++;
-	if (place == PROGRAMS_MAX)
-		return false;
 
 	alarm_fields(alarm, fields);
 	snprintf(count, sizeof(count), "FIELDLOG_CHANGES=%u", changes);
@@ -58,10 +67,11 @@ bool program_run(struct programs *programs, const char *path, const struct histo
 		journal(LOG_ERR, "cannot run %s: %s", path, strerror(ret));
 	programs->running[place].pid = ret ? 0 : pid;
 	programs->running[place].deadline_us = clock_us() + PROGRAM_TIMEOUT_S * US_PER_S;
-	return true;
+	programs->count += !ret;
 }
 
-void programs_reap(struct programs *programs)
+/* Collects those that have ended, and kills those that are overdue. */
+static void reap(struct programs *programs)
 {
 	for (int i = 0; i < PROGRAMS_MAX; i++) {
 		pid_t pid = programs->running[i].pid;
@@ -76,11 +86,49 @@ void programs_reap(struct programs *programs)
 		}
 
 		programs->running[i].pid = 0;
+		programs->count--;
 		if (WIFSIGNALED(status))
 			journal(LOG_ERR, "the alarm program ended by signal %d; it may take %d s",
 				WTERMSIG(status), PROGRAM_TIMEOUT_S);
 		else if (WEXITSTATUS(status))
 			journal(LOG_ERR, "the alarm program failed with status %d",
 				WEXITSTATUS(status));
+	}
+}
+
+static enum urgency urgency_of(const struct alarm *alarm, enum alarm_kind kind)
+{
+	if (!alarm->active || kind == ALARM_FAULT)
+		return URGENT_NOT;
+	return kind == ALARM_HIGH || kind == ALARM_LOW ? URGENT_LIMIT : URGENT_OUTER_LIMIT;
+}
+
+/* Changes inside a hold-off are told at its end, as one. */
+static void tell(struct programs *programs, const struct config *config,
+		 struct log_channel *channel, enum urgency urgency)
+{
+	for (enum alarm_kind kind = 0; kind < ALARM_KINDS; kind++) {
+		struct alarm *alarm = &channel->alarms[kind];
+		struct history_alarm change;
+
+		if (!alarm->untold || urgency_of(alarm, kind) != urgency ||
+		    programs->count >= room[urgency] || clock_us() < alarm->quiet_until_us)
+			continue;
+
+		change = alarm_describe(alarm, kind, &channel->record);
+		run(programs, config->program, &change, alarm->untold);
+		alarm->untold = 0;
+		alarm->quiet_until_us = clock_us() + config->hold_off_us;
+	}
+}
+
+void programs_tick(struct programs *programs, const struct config *config)
+{
+	reap(programs);
+	for (enum urgency urgency = 0; config->program && urgency < URGENCIES; urgency++) {
+		for_each_source(source, config) {
+			for_each_channel(channel, source)
+				tell(programs, config, channel, urgency);
+		}
 	}
 }

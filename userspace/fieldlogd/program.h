@@ -5,9 +5,9 @@
 
 #include <sys/types.h>
 
-#include "lib/history/history.h"
+#include "fieldlogd/config/config.h"
 
-#define PROGRAMS_MAX 4
+#define PROGRAMS_MAX 8
 #define PROGRAM_TIMEOUT_S 60
 
 /* Zero it to start. A place is free while its @pid is 0. */
@@ -16,12 +16,10 @@ struct programs {
 		pid_t pid;
 		int64_t deadline_us;
 	} running[PROGRAMS_MAX];
+	unsigned int count;
 };
 
-/* False if too many are running: try later. @changes is how many this run stands for. */
-bool program_run(struct programs *programs, const char *path, const struct history_alarm *alarm,
-		 unsigned int changes);
-/* Collects those that have ended, and kills those that are overdue. */
-void programs_reap(struct programs *programs);
+/* Call it several times a second. It tells of the changes that are due, the most urgent first. */
+void programs_tick(struct programs *programs, const struct config *config);
 
 #endif

@@ -5,7 +5,7 @@
 
 #include <pthread.h>
 
-#include "fieldlogd/config.h"
+#include "fieldlogd/config/config.h"
 
 /**
  * struct item - a scan, or a change of an alarm

@@ -48,8 +48,8 @@ static int add_stream(struct history *history, const struct item *scan, struct e
 	}
 
 	stream = begin(history, err) ?:
-			 history_add_stream(history, records, source->count, source->timeout_us,
-					    err);
+				       history_add_stream(history, records, source->count,
+							  source->pace.timeout_us, err);
 	ret = finish(history, stream < 0 ? (int)stream : 0, err);
 	if (!ret)
 		scan->units->stream = stream;

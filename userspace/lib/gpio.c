@@ -36,6 +36,11 @@ static int line_set(struct gpio_handle *line, unsigned int offset __attribute__(
 	return gpiod_line_set_value(line, active);
 }
 
+static int line_get(struct gpio_handle *line, unsigned int offset __attribute__((unused)))
+{
+	return gpiod_line_get_value(line);
+}
+
 static void line_release(struct gpio_handle *line)
 {
 	gpiod_line_release(line);
@@ -87,6 +92,11 @@ static struct gpio_handle *line_request(struct gpiod_chip *chip, unsigned int of
 static int line_set(struct gpio_handle *line, unsigned int offset, bool active)
 {
 	return gpiod_line_request_set_value(line, offset, line_value(active));
+}
+
+static int line_get(struct gpio_handle *line, unsigned int offset)
+{
+	return gpiod_line_request_get_value(line, offset);
 }
 
 static void line_release(struct gpio_handle *line)
@@ -169,8 +179,14 @@ int gpio_open_output(struct gpio **out, const char *chip, unsigned int line, boo
 int gpio_set(struct gpio *gpio, bool active, struct error *err)
 {
 	if (line_set(gpio->line, gpio->offset, active))
-		return error_set(err, -EIO, "cannot set GPIO line %u: %m", gpio->offset);
+		return error_set(err, errno == ENODEV ? -ENODEV : -EIO,
+				 "cannot set GPIO line %u: %m", gpio->offset);
 	return 0;
+}
+
+int gpio_get(struct gpio *gpio)
+{
+	return line_get(gpio->line, gpio->offset);
 }
 
 void gpio_close(struct gpio *gpio)

@@ -102,7 +102,7 @@ def test_reload_keeps_the_old_configuration_when_the_new_is_bad(recorder, iiod):
     hold(iiod, 60000)
     recorder.start(OVEN + "high = 50\n")
     recorder.says("high alarm raised")
-    for number, bad in enumerate(["hihg = 70\n", "[output horn]\nchip = /dev/null\nline = 0\n"], 1):
+    for number, bad in enumerate(["hihg = 70\n", "[output horn]\nchip = /dev/null\n"], 1):
         recorder.configure(OVEN + bad)
         recorder.process.send_signal(signal.SIGHUP)
         recorder.says("keeping the old configuration", number)
@@ -184,7 +184,7 @@ def test_check_names_the_line_and_the_cause(recorder, text, line, message):
 
 def test_example_configuration_is_good_also_as_windows_saves_it(tmp_path):
     text = (TOP / "userspace/fieldlogd/fieldlogd.conf").read_text()
-    (tmp_path / "conf").write_text(text.replace("/var/lib", str(tmp_path)), encoding="utf-16",
+    (tmp_path / "conf").write_text(text.replace("/var/lib/fieldiio", str(tmp_path)), encoding="utf-16",
                                    newline="\r\n")
     assert b"channels: 2" in subprocess.check_output([BIN / "fieldlogd", "--check", "--config",
                                                       tmp_path / "conf"])

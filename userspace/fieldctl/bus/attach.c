@@ -10,7 +10,7 @@
 #include "lib/link/access.h"
 #include "lib/modbus/bridge.h"
 #include "lib/modbus/discipline.h"
-#include "lib/modbus/kernel-bus.h"
+#include "lib/modbus/kernel-find.h"
 
 #define RETRY_US (500 * US_PER_MS)
 /* Time for USB to come up at boot. An adapter that is missing must not hold up the rest. */
@@ -72,6 +72,9 @@ static int make_bus(struct attach *attach, struct link *tty, struct error *err)
 	if (number < 0)
 		return number;
 
+	/* It lasts as long as this process does, and so does a bus that is bridged. */
+	if (master_port_kind(bus->port, err) != PORT_TTY)
+		kernel_bus_announce(number, bus->port);
 	printf("/dev/modbus%d on %s\n", number, bus->port);
 	list_modules(bus, number);
 	fflush(stdout);

@@ -334,15 +334,11 @@ static void trace_hex(bool sent, const uint8_t *data, size_t len)
 
 struct master_config instrument_config(const struct instrument *instrument)
 {
-	return (struct master_config){
-		.link.port = instrument->bus.port,
-		.link.line = instrument->bus.line,
-		.link.direction = instrument->bus.direction,
-		.link.connect_delay_ms = instrument->bus.connect_delay_ms,
-		.link.trace = instrument->trace ? trace_hex : NULL,
-		.tcp_crc = instrument->bus.tcp_crc,
-		.tcp_broadcast = instrument->broadcast,
-	};
+	struct master_config config = master_config_of(&instrument->bus);
+
+	config.link.trace = instrument->trace ? trace_hex : NULL;
+	config.tcp_broadcast = instrument->broadcast;
+	return config;
 }
 
 /* Options that the kernel's bus cannot follow must not seem to have been followed. */

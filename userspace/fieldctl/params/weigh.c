@@ -48,7 +48,8 @@ static int command(struct configure *run, const char *name, unsigned int channel
 
 static int sample(struct configure *run, struct module_scan *scan, struct error *err)
 {
-	return sample_module(&run->instrument, run->instrument.module, NULL, scan, err);
+	return poll_once(&run->instrument.bus, run->instrument.master, run->instrument.module, scan,
+			 err);
 }
 
 /* Waits until the channel, or each, reads @target to within a hundredth of its value in @scale. */

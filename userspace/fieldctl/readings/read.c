@@ -158,13 +158,13 @@ static int read_modules(struct instrument *instrument, struct report *report, en
 		struct error err;
 		int ret;
 
-		ret = sample_module(instrument, module, NULL, &report->scan, &err);
-		if (!sample_can_go_on(ret))
+		ret = poll_once(&instrument->bus, instrument->master, module, &report->scan, &err);
+		if (!poll_can_go_on(ret))
 			return fail(ret, &err);
 
 		report->module = module;
 		report->result = ret;
-		if ((report->several || sample_answered(module, &report->scan)) &&
+		if ((report->several || poll_answered(module, &report->scan)) &&
 		    print_report(report, format))
 			return fail(error_set(&err, -ENOMEM, "out of memory"), &err);
 		if (*report->scan.faults)

@@ -2,7 +2,6 @@
 #include <sys/param.h>
 
 #include "fieldctl/readings/sample.h"
-#include "lib/tcascii/client.h"
 #include "lib/text/text.h"
 
 int sample_open(struct instrument *instrument)
@@ -13,37 +12,6 @@ int sample_open(struct instrument *instrument)
 				"a generic module's channels come from a bus file: give --bus FILE, or try 'fieldctl raw'");
 	}
 	return instrument_open(instrument);
-}
-
-int sample_module(struct instrument *instrument, const struct module *module,
-		  struct module_memory *memory, struct module_scan *scan, struct error *err)
-{
-	struct module_memory blank = {};
-	int ret;
-
-	if (instrument->bus.protocol == BUS_TC_ASCII) {
-		struct tcascii_client client = tcascii_client(instrument->link, &instrument->bus,
-							      module);
-
-		return tcascii_read_module(&client, module, scan, err);
-	}
-	ret = module_read(module, instrument->master, memory ?: &blank, scan, err);
-	module_forget(&blank);
-	return ret;
-}
-
-bool sample_answered(const struct module *module, const struct module_scan *scan)
-{
-	for (unsigned int i = 0; i < module->spec.channel_count; i++) {
-		if (modbus_status_answered(scan->readings[i].status))
-			return true;
-	}
-	return false;
-}
-
-bool sample_can_go_on(int code)
-{
-	return code == -ETIMEDOUT || modbus_status_of(code) != MODBUS_STATUS_NO_REPLY;
 }
 
 struct sample_columns sample_columns(const struct instrument *instrument)

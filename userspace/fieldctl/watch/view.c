@@ -138,8 +138,8 @@ static void draw_module(struct view *view, const struct watched *watched)
 		screen_style(view->screen, STYLE_FAULT);
 		printf("%s%s", *watched->faults ? "  " : "", watched->faults);
 	}
-	if (watched->result)
-		draw_cause(view, watched->cause.text);
+	if (watched->polled && watched->polled->result)
+		draw_cause(view, watched->polled->cause.text);
 
 	for (unsigned int i = 0; i < module->spec.channel_count; i++) {
 		if (next_line(view))

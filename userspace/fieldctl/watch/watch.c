@@ -10,8 +10,6 @@
 #define INTERVAL_DEFAULT_S 0.5
 #define INTERVAL_MIN_S 0.01
 #define INTERVAL_MAX_S 3600.0
-/* Each try at a silent module holds up the others for its timeouts. */
-#define SILENT_RETRY_US (5 * US_PER_S)
 /* Also how soon the view follows a change of the terminal's size. */
 #define REDRAW_US (250 * US_PER_MS)
 
@@ -48,32 +46,20 @@ static void forget_all(struct watch *watch)
 }
 
 /* Fails only if the port does. */
-static int poll_module(struct watch *watch, struct watched *watched, struct error *err)
+static int poll_module(struct watch *watch, unsigned int index, struct error *err)
 {
+	struct watched *watched = &watch->modules[index];
 	const struct module *module = watched->module;
 	struct module_scan scan;
-	int ret;
+	int ret = poller_read(&watch->poller, index, &scan);
 
-	if (clock_us() < watched->retry_us) {
-		for (unsigned int i = 0; i < module->spec.channel_count; i++)
-			remember(&watched->trends[i],
-				 (struct reading){ .status = MODBUS_STATUS_NO_REPLY });
-		return 0;
+	watched->polled = &watch->poller.polled[index];
+	/* The next request opens an adapter that has come back. */
+	if (!poll_can_go_on(ret) && ret != -ENOLINK) {
+		*err = watched->polled->cause;
+		return ret;
 	}
 
-	ret = sample_module(watch->instrument, module, &watched->memory, &scan, err);
-	/* The next request opens an adapter that has come back. */
-	if (!sample_can_go_on(ret) && ret != -ENOLINK)
-		return ret;
-
-	/* One lost reply is no reason to wait, and a request that is ignored is backed off alone. */
-	if (ret == -ETIMEDOUT && watched->result == ret && watch->instrument->module_count > 1 &&
-	    !sample_answered(module, &scan))
-		watched->retry_us = clock_us() + SILENT_RETRY_US;
-	if (ret)
-		watched->cause = *err;
-	watched->result = ret;
-	watched->polled = true;
 	memcpy(watched->faults, scan.faults, sizeof(scan.faults));
 	for (unsigned int i = 0; i < module->spec.channel_count; i++)
 		remember(&watched->trends[i], scan.readings[i]);
@@ -119,7 +105,7 @@ static int poll_all(struct watch *watch, struct error *err)
 	int ret = 0;
 
 	for (unsigned int i = 0; i < watch->instrument->module_count && !ret; i++)
-		ret = attend(watch, 0) ?: poll_module(watch, &watch->modules[i], err);
+		ret = attend(watch, 0) ?: poll_module(watch, i, err);
 	if (!ret)
 		watch_draw(watch);
 	return ret;
@@ -165,9 +151,11 @@ static int allocate(struct watch *watch)
 static int last_failure(const struct watch *watch, struct error *err)
 {
 	for (unsigned int i = 0; i < watch->instrument->module_count; i++) {
-		if (watch->modules[i].result) {
-			*err = watch->modules[i].cause;
-			return watch->modules[i].result;
+		const struct polled *polled = &watch->poller.polled[i];
+
+		if (polled->result) {
+			*err = polled->cause;
+			return polled->result;
 		}
 	}
 	return 0;
@@ -177,11 +165,13 @@ static int watch_modules(struct instrument *instrument, double interval_s, unsig
 {
 	struct watch watch = {
 		.instrument = instrument,
+		.poller = { &instrument->bus, instrument->master, instrument->module,
+			    .count = instrument->module_count },
 		.columns = sample_columns(instrument),
 		.interval_s = interval_s,
 	};
 	struct error err = { "out of memory" };
-	int ret = allocate(&watch);
+	int ret = allocate(&watch) ?: poller_open(&watch.poller, &err);
 
 	if (!ret) {
 		interrupt_catch();
@@ -189,10 +179,9 @@ static int watch_modules(struct instrument *instrument, double interval_s, unsig
 		ret = watch_loop(&watch, count, &err) ?: last_failure(&watch, &err);
 		screen_close(&watch.screen);
 	}
-	for (unsigned int i = 0; watch.modules && i < instrument->module_count; i++) {
+	for (unsigned int i = 0; watch.modules && i < instrument->module_count; i++)
 		free(watch.modules[i].trends);
-		module_forget(&watch.modules[i].memory);
-	}
+	poller_close(&watch.poller);
 	free(watch.modules);
 	return ret && ret != -EINTR ? fail(ret, &err) : EXIT_OK;
 }

@@ -16,21 +16,18 @@ struct trend {
 	double points[TREND_POINTS];
 };
 
-/* @polled: @result and the readings hold. @cause goes with a @result other than 0. */
+/* @polled: how its last read went; NULL before the first. */
 struct watched {
 	const struct module *module;
 	struct trend *trends;
-	bool polled;
-	int result;
-	struct error cause;
+	const struct polled *polled;
 	char faults[MODBUS_FAULTS_SIZE];
-	struct module_memory memory;
-	int64_t retry_us;
 };
 
 /* @top: the first line shown. @page: how many were shown. Drawing keeps both in range. */
 struct watch {
 	struct instrument *instrument;
+	struct poller poller;
 	struct watched *modules;
 	struct screen screen;
 	struct sample_columns columns;

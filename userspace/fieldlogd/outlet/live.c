@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "fieldlogd/journal.h"
 #include "fieldlogd/outlet/live.h"
 #include "lib/link/clock.h"
 #include "lib/text/timestamp.h"
@@ -64,9 +65,18 @@ static struct live_channel picture_channel(const struct source *source,
 	return shown;
 }
 
-static char *copy_trouble(const struct error *trouble)
+/* While a line is down, what its modules last suffered from is old news. */
+static char *source_trouble(const struct source *source)
 {
-	return *trouble->text ? strdup(trouble->text) : NULL;
+	char *own = journal_trouble_copy(&source->trouble);
+	char *line = source->line ? journal_trouble_copy(&source->line->trouble) : NULL;
+
+	if (line && (!own || source->failing)) {
+		free(own);
+		return line;
+	}
+	free(line);
+	return own ?: source->lost ? strdup("no scan has come within its timeout") : NULL;
 }
 
 static void add_source(struct live *live, const struct source *source)
@@ -75,10 +85,10 @@ static void add_source(struct live *live, const struct source *source)
 		.name = source->name,
 		.channels = live->channels + live->channel_count,
 		.count = source->count,
-		.rate_hz = source->rate_hz,
-		.timeout_us = source->timeout_us,
+		.rate_hz = source->pace.rate_hz,
+		.timeout_us = source->pace.timeout_us,
 		.up = source->up,
-		.trouble = copy_trouble(&source->trouble),
+		.trouble = source_trouble(source),
 		.scans = source->scans,
 		.failures = source->failures,
 	};
@@ -112,7 +122,7 @@ struct live *live_make(struct config *config)
 		const struct alarm_output *output = &config->outputs[i];
 
 		live->outputs[live->output_count++] = (struct live_output){
-			output->name, output->on, copy_trouble(&output->trouble)
+			output->name, output->on, journal_trouble_copy(&output->trouble)
 		};
 	}
 	return live;

@@ -42,7 +42,7 @@ int sysfs_read(const char *dir, const char *name, char *text, size_t size)
 }
 
 /* The first bus whose port's name is @name, or with @prefix starts with it. */
-static int kernel_bus_find(const char *name, bool prefix)
+static int first_bus_on(const char *name, bool prefix)
 {
 	int number = -ENOENT;
 	glob_t buses = {};
@@ -66,10 +66,10 @@ int kernel_bus_of_tty(const char *path)
 	if (!realpath(path, real))
 		return -ENOENT;
 	if (strncmp(real, PTS_PREFIX, strlen(PTS_PREFIX)) != 0)
-		return kernel_bus_find(strrchr(real, '/') + 1, false);
+		return first_bus_on(strrchr(real, '/') + 1, false);
 
 	snprintf(name, sizeof(name), "pts%s", real + strlen(PTS_PREFIX));
-	return kernel_bus_find(name, false);
+	return first_bus_on(name, false);
 }
 
 bool port_find_link(const char *pattern, const char *path, char *name, size_t size)
@@ -132,7 +132,7 @@ int access_error(const char *path, int cause, struct error *err)
 		return error_set(err, -cause, "cannot open %s: %s", path, strerror(cause));
 
 	/* serdev takes a UART's tty away, and keeps no record of what its name was. */
-	bus = strstr(path, "/modbus") ? -ENOENT : kernel_bus_find("serial", true);
+	bus = strstr(path, "/modbus") ? -ENOENT : first_bus_on("serial", true);
 	if (bus >= 0)
 		return error_set(
 			err, -cause,

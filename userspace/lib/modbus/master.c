@@ -4,8 +4,20 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "lib/busfile/busfile.h"
 #include "lib/modbus/kernel-bus.h"
 #include "lib/modbus/transport.h"
+
+struct master_config master_config_of(const struct bus *bus)
+{
+	return (struct master_config){
+		.link.port = bus->port,
+		.link.line = bus->line,
+		.link.direction = bus->direction,
+		.link.connect_delay_ms = bus->connect_delay_ms,
+		.tcp_crc = bus->tcp_crc,
+	};
+}
 
 int master_port_kind(const char *port, struct error *err)
 {
@@ -75,7 +87,7 @@ static void master_forget(struct master *master)
 	memset(&master->tcp.parser, 0, sizeof(master->tcp.parser));
 }
 
-static int master_revive(struct master *master, struct error *err)
+int master_revive(struct master *master, struct error *err)
 {
 	int ret;
 

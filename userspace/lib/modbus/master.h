@@ -65,7 +65,10 @@ struct master_counters {
 };
 
 struct master;
+struct bus;
 
+/* It points into @bus. */
+struct master_config master_config_of(const struct bus *bus);
 struct master_target master_target_of(const struct module *module);
 /* Whether one register or coil of it is written with function 06 or 05. */
 bool master_writes_single(const struct module *module);
@@ -76,6 +79,8 @@ int master_addressing(const char *port, struct error *err);
 /* True of address 0 until it has answered: a gateway may pass a write there to all its modules. */
 bool master_may_broadcast(const struct master *master, unsigned int address);
 int master_open(struct master **out, const struct master_config *config, struct error *err);
+/* Opens a port that was lost again, as the next request would. 0, -ENOLINK or -EINTR. */
+int master_revive(struct master *master, struct error *err);
 /* Takes NULL. */
 void master_close(struct master *master);
 

@@ -61,8 +61,16 @@ static bool is_write_only(int result, const struct modbus_reading *taken)
 	       !modbus_status_answered(taken->status);
 }
 
-int output_set(struct output *output, struct master *master, s64 sample,
-	       struct output_change *change, struct error *err)
+bool output_shows(const struct modbus_channel *channel, const struct reading *reading, s64 sample)
+{
+	struct reading wanted = output_reading(channel, as_stored(&channel->field, sample));
+
+	return !reading->status && reading->value == wanted.value &&
+	       !strcmp(reading->digits, wanted.digits);
+}
+
+static int change_output(struct output *output, struct master *master, s64 sample, bool always,
+			 struct output_change *change, struct error *err)
 {
 	const struct modbus_channel *channel = output->channel;
 	char sent[READING_WORDS_SIZE], found[READING_WORDS_SIZE];
@@ -79,10 +87,15 @@ int output_set(struct output *output, struct master *master, s64 sample,
 
 	*change = (struct output_change){ .before = reading_of(channel, &taken),
 					  .after = output_reading(channel, stored) };
+	change->confirmed = !always && !taken.status && taken.sample == stored;
+	if (change->confirmed)
+		return 0;
+
 	ret = output_write(output, master, sample, err);
 	if (ret)
 		return ret;
 
+	change->written = true;
 	reading_words(&change->after, channel, sent);
 	ret = module_read_channel(output->module, channel, 0, master, &output->state, &taken, err);
 	if (write_only && is_write_only(ret, &taken))
@@ -97,6 +110,18 @@ int output_set(struct output *output, struct master *master, s64 sample,
 		return 0;
 	return error_set(err, -EREMOTEIO, "%s was written as %s, but reads back as %s",
 			 channel->label, sent, reading_words(&change->after, channel, found));
+}
+
+int output_set(struct output *output, struct master *master, s64 sample,
+	       struct output_change *change, struct error *err)
+{
+	return change_output(output, master, sample, true, change, err);
+}
+
+int output_keep(struct output *output, struct master *master, s64 sample,
+		struct output_change *change, struct error *err)
+{
+	return change_output(output, master, sample, false, change, err);
 }
 
 void output_forget(struct output *output)

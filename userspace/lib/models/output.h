@@ -24,11 +24,13 @@ struct output {
  * @before: the output's value until then, if it had one
  * @after: what it read back as; or what it was sent, unless @confirmed
  * @confirmed: false for an output that cannot be read
+ * @written: false if there was no need
  */
 struct output_change {
 	struct reading before;
 	struct reading after;
 	bool confirmed;
+	bool written;
 };
 
 /* output-parse.c */
@@ -49,6 +51,11 @@ int output_write(struct output *output, struct master *master, s64 sample, struc
 /* The same between two reads. A value that did not stick is -EREMOTEIO. */
 int output_set(struct output *output, struct master *master, s64 sample,
 	       struct output_change *change, struct error *err);
+/* The same, but one that holds @sample already is not written. */
+int output_keep(struct output *output, struct master *master, s64 sample,
+		struct output_change *change, struct error *err);
+/* Whether @reading is what the output gives after a write of @sample. */
+bool output_shows(const struct modbus_channel *channel, const struct reading *reading, s64 sample);
 void output_forget(struct output *output);
 
 #endif
