@@ -5,6 +5,7 @@
 
 #include "unit.h"
 
+#include "lib/text/timestamp.h"
 #include "lib/text/when.h"
 #include "modbus-types.h"
 
@@ -56,6 +57,57 @@ static void test_times(void **state UNUSED)
 	assert_non_null(strstr(err.text, "two ways"));
 }
 
+#define BERLIN "CET-1CEST,M3.5.0,M10.5.0/3"
+#define LORD_HOWE "<+1030>-10:30<+11>-11,M10.1.0,M4.1.0"
+#define HAVANA "CST5CDT,M3.2.0/0,M11.1.0/1"
+#define SANTIAGO "<-04>4<-03>,M9.1.6/24,M4.1.6/24"
+
+static void test_changes_of_the_clocks(void **state UNUSED)
+{
+	/* Each is printed back as @result, or refused with that in the message. */
+	static const struct {
+		const char *zone, *text, *result;
+		bool refused;
+	} cases[] = {
+		{ BERLIN, "2026-10-25 01:59:59", "2026-10-25 01:59:59", false },
+		{ BERLIN, "2026-10-25 02:00", "'2026-10-25 02:00+02:00' for the first", true },
+		{ BERLIN, "2026-10-25 2:59am", "'2026-10-25 2:59am+01:00' for the second", true },
+		{ BERLIN, "2026-10-25 2:59am+01:00", "2026-10-25 02:59:00+01:00", false },
+		{ BERLIN, "2026-10-25 00:30Z", "2026-10-25 02:30:00+02:00", false },
+		{ BERLIN, "2026-10-25 03:00", "2026-10-25 03:00:00", false },
+		{ BERLIN, "2026-03-29 02:30", "does not exist", true },
+		{ BERLIN, "2026-03-29 03:00", "2026-03-29 03:00:00", false },
+		{ LORD_HOWE, "2026-04-05 01:29", "2026-04-05 01:29:00", false },
+		{ LORD_HOWE, "2026-04-05 01:30", "01:30+10:30' for the second", true },
+		{ LORD_HOWE, "2026-10-04 02:29", "from +10:30 to +11:00", true },
+		{ HAVANA, "2026-03-08", "2026-03-08 01:00:00", false },
+		{ HAVANA, "2026-03-07 24:00", "2026-03-08 01:00:00", false },
+		{ HAVANA, "2026-03-08 00:00", "does not exist", true },
+		{ HAVANA, "2026-11-01", "2026-11-01 00:00:00-04:00", false },
+		{ HAVANA, "2026-11-01 00:00", "came twice", true },
+		{ SANTIAGO, "2026-04-04 23:30", "came twice", true },
+		{ SANTIAGO, "2026-04-05", "2026-04-05 00:00:00", false },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		char text[TIMESTAMP_SIZE];
+		struct error err = {};
+		int64_t time_us;
+		int ret;
+
+		setenv("TZ", cases[i].zone, 1);
+		tzset();
+		ret = parse_time(cases[i].text, NOW * 1e6, &time_us, &err);
+		if ((ret == -EINVAL) != cases[i].refused ||
+		    (ret && !strstr(err.text, cases[i].result)))
+			fail_msg("%s: %s", cases[i].text, err.text);
+		if (!ret)
+			assert_string_equal(timestamp_format(text, time_us * 1000, TIMESTAMP_PLAIN,
+							     0),
+					    cases[i].result);
+	}
+}
+
 static void test_durations_and_sizes(void **state UNUSED)
 {
 	struct error err;
@@ -74,6 +126,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(test_times),
+		cmocka_unit_test(test_changes_of_the_clocks),
 		cmocka_unit_test(test_durations_and_sizes),
 	};
 

@@ -16,7 +16,7 @@ _fieldctl() {
 	elif [ "$previous" = --protocol ]; then
 		choices="modbus tc-ascii"
 	elif [ "$previous" = history ]; then
-		choices="list export stats alarms chart"
+		choices="list export stats alarms chart backup"
 	elif [[ $previous != --* && ($verb == get || $verb == set) ]]; then
 		for i in "${!COMP_WORDS[@]}"; do
 			[ "${COMP_WORDS[i]}" != --model ] ||

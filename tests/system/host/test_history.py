@@ -50,9 +50,11 @@ def test_export_suits_spreadsheets(history):
 
 def test_minimum_maximum_and_mean_over_a_span(history):
     assert rows(history("stats", "--to", "2026-03-09 15:01:11", "--last", "3 s", "oven top",
-                        "scale"))[1:] == [["oven top", "°C", "134", "134.5", "134.25", "2", "2"],
-                                          ["scale", "kg", "17.5", "17.5", "17.5", "1", "0"]]
-    assert rows(history("stats", "--from", "today", "scale"))[1][2:] == ["", "", "", "0", "0"]
+                        "scale"))[1:] == [
+        ["oven top", "°C", "134", "134.5", "134.25", "2", "2", "0", "0"],
+        ["scale", "kg", "17.5", "17.5", "17.5", "1", "0", "0", "0"]]
+    later = rows(history("stats", "--from", "2026-03-10", "--to", "2026-03-11", "scale"))
+    assert later[1][2:] == ["", "", "", "0", "0", "86400", "100"]
 
 
 def test_alarm_list(history):
@@ -70,11 +72,22 @@ def test_chart_has_limits_gaps_and_names_as_text(history):
     assert chart.find(SVG + "path").get("d").count("M") == 3
 
 
+def test_backup_holds_the_same(history, tmp_path):
+    history("backup", tmp_path / "copy")
+    assert history("export", "--file", tmp_path / "copy").stdout == history("export").stdout
+    assert "name of the copy" in history("backup", status=2).stderr
+    assert "itself" in history("backup", tmp_path / "db", status=2).stderr
+
+
 @pytest.mark.parametrize("args, status, message", [
     (["export", "oven"], 2, "no channel 'oven'"),
     (["stats", "--from", "03/09/2026"], 2, "year first"),
     (["stats", "--from", "now", "--to", "1h ago"], 2, "span"), (["plot"], 2, "chart"),
     (["chart", "--from", "2100-01-01"], 1, "nothing was recorded"),
+    (["stats", "--every", "1min"], 2, "for export"), (["export", "--min-max"], 2, "needs --every"),
+    (["export", "--every", "0"], 2, "from 1 ms"), (["export", "--every", "5"], 2, "with a unit"),
+    (["export", "--every", "1s", "--from", "2020-01-01"], 2, "over 10000000 rows"),
+    (["backup", "copy"], 2, "only --file"),
     (["list", "--file", __file__], 2, "not a database")])
 def test_mistake_is_named_and_no_file_is_left(history, tmp_path, args, status, message):
     assert message in history(*args, "--output", tmp_path / "out", status=status).stderr

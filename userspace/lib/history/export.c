@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "lib/history/report.h"
+#include "lib/history/export.h"
 #include "lib/text/csv.h"
 #include "lib/text/timestamp.h"
 
@@ -13,6 +13,7 @@
 /* Spreadsheets and pandas read this as a missing value, and chart it as one. */
 #define NO_VALUE "#N/A"
 #define TIME_DECIMALS 3
+#define SUFFIX_SIZE 16
 #define MEAN_DIGITS 10
 /* Values are stored with up to nine decimals, so a smaller one has no sixteenth digit. */
 #define SIXTEEN_DIGITS_MIN 1e6
@@ -63,7 +64,12 @@ static bool is_ascii(const char *text)
 	return !*text;
 }
 
-static void put_heading(const struct history_query *query, char separator, FILE *out)
+static char separator_of(const struct history_query *query)
+{
+	return query->decimal_comma ? ';' : ',';
+}
+
+void export_begin(const struct history_query *query, FILE *out)
 {
 	bool ascii = true;
 
@@ -71,37 +77,49 @@ static void put_heading(const struct history_query *query, char separator, FILE 
 	for (size_t i = 0; i < query->count; i++)
 		ascii &= is_ascii(query->channels[i].name) && is_ascii(query->channels[i].unit);
 	fprintf(out, "%stime", ascii ? "" : BYTE_ORDER_MARK);
-
-	for (const struct history_channel *channel = query->channels;
-	     channel < query->channels + query->count; channel++) {
-		char title[HISTORY_NAME_SIZE + HISTORY_UNIT_SIZE + sizeof(" ()")];
-
-		snprintf(title, sizeof(title), *channel->unit ? "%s (%s)" : "%s%s", channel->name,
-			 channel->unit);
-		fputc(separator, out);
-		csv_put_text(out, title);
-	}
-	fputc('\n', out);
 }
 
-static void put_value(double value, bool decimal_comma, FILE *out)
+void export_put_title(const struct history_query *query, size_t index, const char *suffix,
+		      FILE *out)
+{
+	const struct history_channel *channel = &query->channels[index];
+	char title[HISTORY_NAME_SIZE + HISTORY_UNIT_SIZE + SUFFIX_SIZE];
+
+	snprintf(title, sizeof(title), *channel->unit ? "%s (%s)%s" : "%s%s%s", channel->name,
+		 channel->unit, suffix);
+	fputc(separator_of(query), out);
+	csv_put_text(out, title);
+}
+
+void export_put_time(const struct history_query *query, int64_t time_us, FILE *out)
+{
+	char time[TIMESTAMP_SIZE];
+
+	timestamp_format(time, time_us * 1000, query->utc ? TIMESTAMP_UTC : TIMESTAMP_PLAIN,
+			 TIME_DECIMALS);
+	if (query->decimal_comma && !query->utc)
+		*strchr(time, '.') = ',';
+	fputs(time, out);
+}
+
+void export_put_value(const struct history_query *query, double value, int digits, FILE *out)
 {
 	char text[32] = NO_VALUE;
 
 	if (!isnan(value))
-		snprintf(text, sizeof(text), "%.*g", history_digits(value), value);
-	if (decimal_comma && strchr(text, '.'))
+		snprintf(text, sizeof(text), "%.*g", digits, value);
+	if (query->decimal_comma && strchr(text, '.'))
 		*strchr(text, '.') = ',';
+	fputc(separator_of(query), out);
 	fputs(text, out);
 }
 
 /* Returns 1 after a row, 0 at the end, or an error. */
-static int put_row(const struct history_query *query, struct column *columns, char separator,
-		   FILE *out, struct error *err)
+static int put_row(const struct history_query *query, struct column *columns, FILE *out,
+		   struct error *err)
 {
 	struct column *end = columns + query->count;
 	int64_t time_us = INT64_MAX;
-	char time[TIMESTAMP_SIZE];
 
 	for (struct column *column = columns; column < end; column++) {
 		if (column->state < 0)
@@ -112,16 +130,15 @@ static int put_row(const struct history_query *query, struct column *columns, ch
 	if (time_us == INT64_MAX || ferror(out))
 		return 0;
 
-	timestamp_format(time, time_us * 1000, query->utc ? TIMESTAMP_UTC : TIMESTAMP_PLAIN,
-			 TIME_DECIMALS);
-	if (query->decimal_comma && !query->utc)
-		*strchr(time, '.') = ',';
-	fputs(time, out);
+	export_put_time(query, time_us, out);
 	for (struct column *column = columns; column < end; column++) {
-		fputc(separator, out);
+		double value = column->cursor.value;
+
 		if (column->state > 0 && column->cursor.time_us == time_us) {
-			put_value(column->cursor.value, query->decimal_comma, out);
+			export_put_value(query, value, history_digits(value), out);
 			column->state = history_cursor_next(&column->cursor, err);
+		} else {
+			fputc(separator_of(query), out);
 		}
 	}
 	fputc('\n', out);
@@ -131,7 +148,6 @@ static int put_row(const struct history_query *query, struct column *columns, ch
 int history_export(const struct history_query *query, FILE *out, struct error *err)
 {
 	struct column *columns = calloc(query->count + 1, sizeof(*columns));
-	char separator = query->decimal_comma ? ';' : ',';
 	int ret;
 
 	if (!columns)
@@ -141,9 +157,12 @@ int history_export(const struct history_query *query, FILE *out, struct error *e
 		columns[i].state =
 			history_cursor_open(&columns[i].cursor, query->history, query->channels[i].id, query->span, err) ?:
 				history_cursor_next(&columns[i].cursor, err);
-	put_heading(query, separator, out);
+	export_begin(query, out);
+	for (size_t i = 0; i < query->count; i++)
+		export_put_title(query, i, "", out);
+	fputc('\n', out);
 	do
-		ret = put_row(query, columns, separator, out, err);
+		ret = put_row(query, columns, out, err);
 	while (ret > 0);
 
 	for (size_t i = 0; i < query->count; i++)

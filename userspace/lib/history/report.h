@@ -8,6 +8,7 @@
 #include "lib/history/history.h"
 
 #define CHART_CHANNELS_MAX 16
+#define HISTORY_INTERVALS_MAX 10000000
 
 /* @utc: else times are local. @decimal_comma: CSV has semicolons between its fields. */
 struct history_query {
@@ -19,13 +20,18 @@ struct history_query {
 	bool decimal_comma;
 };
 
-/* With no @samples, the rest but @missing are NAN. */
+/*
+ * With no @samples, @min, @max and @mean are NAN. Only history_stats() gives the last two: the
+ * length of the span, or -1 if it has none, and the part of it with neither values nor faults.
+ */
 struct history_stats {
 	u64 samples;
 	u64 missing;
 	double min;
 	double max;
 	double mean;
+	int64_t span_us;
+	int64_t unrecorded_us;
 };
 
 /*
@@ -40,6 +46,10 @@ struct history_bucket {
 
 /* stats.c. @index is that of a channel in the query. */
 
+/* As history_extent(), for all the channels together. */
+int history_query_extent(const struct history_query *query, struct history_span *span,
+			 struct error *err);
+/* An open span begins with the first sample. It ends now, or with the last if both ends are open. */
 int history_stats(const struct history_query *query, size_t index, struct history_stats *stats,
 		  struct error *err);
 /*
@@ -58,6 +68,13 @@ int history_mean_digits(const struct history_stats *stats);
 
 /* A row for each time, and a column for each channel. */
 int history_export(const struct history_query *query, FILE *out, struct error *err);
+
+/*
+ * intervals.c. A row for each interval of the clock, with each channel's mean, or its minimum and
+ * maximum, and then the share of the interval in which it was good. The span's end is left out.
+ */
+int history_export_intervals(const struct history_query *query, int64_t every_us, bool min_max,
+			     FILE *out, struct error *err);
 
 /* chart.c. The span must have both its ends. */
 int history_chart(const struct history_query *query, FILE *out, struct error *err);

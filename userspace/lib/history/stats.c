@@ -3,20 +3,67 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
+#include "lib/history/survey.h"
 #include "lib/history/tally.h"
+#include "lib/text/timestamp.h"
+
+/* @good: the latest sample was. */
+struct summing {
+	struct tally tally;
+	struct history_span extent;
+	bool good;
+};
+
+int history_query_extent(const struct history_query *query, struct history_span *span,
+			 struct error *err)
+{
+	*span = HISTORY_NO_SPAN;
+	for (size_t i = 0; i < query->count; i++) {
+		struct history_span extent;
+		int ret = history_extent(query->history, query->channels[i].id, &extent, err);
+
+		if (ret)
+			return ret;
+		*span = history_join(*span, extent);
+	}
+	return 0;
+}
+
+/* A gap counts as missing where an export marks it. */
+static void take_sample(void *context, int64_t time_us, double value, bool after_gap)
+{
+	struct summing *summing = context;
+
+	if (after_gap && summing->good)
+		tally_add(&summing->tally, NAN);
+	tally_add(&summing->tally, value);
+	summing->good = !isnan(value);
+	summing->extent = history_join(summing->extent, (struct history_span){ time_us, time_us });
+}
 
 int history_stats(const struct history_query *query, size_t index, struct history_stats *stats,
 		  struct error *err)
 {
-	struct history_cursor cursor;
-	struct tally tally = {};
-	int ret = history_cursor_open(&cursor, query->history, query->channels[index].id,
-				      query->span, err);
+	int64_t now_us = timestamp_now_ns(CLOCK_REALTIME) / 1000;
+	struct summing summing = { .extent = HISTORY_NO_SPAN };
+	struct survey survey = { .take = take_sample, .context = &summing };
+	struct history_span span = query->span;
+	int ret = survey_run(&survey, query->history, query->channels[index].id, span, err);
 
-	while (ret >= 0 && (ret = history_cursor_next(&cursor, err)) > 0)
-		tally_add(&tally, cursor.value);
-	*stats = tally_stats(&tally);
-	history_cursor_close(&cursor);
+	if (span.to_us == INT64_MAX)
+		span.to_us = MAX(summing.extent.to_us,
+				 span.from_us == INT64_MIN ? INT64_MIN : now_us);
+	if (span.from_us == INT64_MIN)
+		span.from_us = summing.extent.from_us;
+
+	*stats = tally_stats(&summing.tally);
+	stats->span_us = -1;
+	if (span.from_us <= span.to_us) {
+		stats->span_us = span.to_us - span.from_us;
+		stats->unrecorded_us = stats->span_us -
+				       survey_covered_us(&survey, span.from_us, span.to_us);
+	}
+	survey_free(&survey);
 	return ret;
 }
 

@@ -38,7 +38,9 @@ static inline struct history_stats tally_stats(const struct tally *tally)
 	double count = (double)stats.samples, mean;
 
 	if (!stats.samples)
-		return (struct history_stats){ 0, stats.missing, NAN, NAN, NAN };
+		return (struct history_stats){
+			.missing = stats.missing, .min = NAN, .max = NAN, .mean = NAN
+		};
 
 	mean = tally->sum / count;
 	mean += (fma(-mean, count, tally->sum) + tally->lost) / count;

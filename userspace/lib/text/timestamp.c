@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <stdio.h>
-#include <stdlib.h>
 
 #include "lib/text/timestamp.h"
+#include "lib/text/zone.h"
 
 static const int64_t second_ns = 1000000000;
 
@@ -35,9 +35,7 @@ const char *timestamp_format(char text[TIMESTAMP_SIZE], int64_t time_ns, enum ti
 
 	if (style == TIMESTAMP_UTC)
 		snprintf(text + len, TIMESTAMP_SIZE - len, "Z");
-	else if (style == TIMESTAMP_LOCAL)
-		snprintf(text + len, TIMESTAMP_SIZE - len, "%c%02ld:%02ld",
-			 tm.tm_gmtoff < 0 ? '-' : '+', labs(tm.tm_gmtoff) / 3600,
-			 labs(tm.tm_gmtoff) / 60 % 60);
+	else if (style == TIMESTAMP_LOCAL || zone_repeats(seconds))
+		zone_offset_text(text + len, seconds);
 	return text;
 }

@@ -17,7 +17,10 @@ enum timestamp_style {
 /* Reads CLOCK_REALTIME, CLOCK_MONOTONIC or another clock. */
 int64_t timestamp_now_ns(clockid_t clock);
 
-/* Writes a time since the epoch, cut to 0..9 @decimals of a second. Returns @text. */
+/*
+ * Writes a time since the epoch, cut to 0..9 @decimals of a second. Returns @text. A plain time
+ * that the clock shows twice has its offset too.
+ */
 const char *timestamp_format(char text[TIMESTAMP_SIZE], int64_t time_ns, enum timestamp_style style,
 			     int decimals);
 

@@ -8,6 +8,7 @@
 #include "lib/text/parse.h"
 #include "lib/text/text.h"
 #include "lib/text/when.h"
+#include "lib/text/zone.h"
 #include "modbus-types.h"
 
 #define SECOND 1e6
@@ -144,10 +145,11 @@ int parse_size(const char *text, int64_t *bytes, struct error *err)
 	return 0;
 }
 
-/* @offset_s is east of UTC, and holds only with @zoned. */
+/* @offset_s is east of UTC, and holds only with @zoned. @clocked: a time of day was given. */
 struct moment {
 	struct tm tm;
 	double fraction;
+	bool clocked;
 	bool zoned;
 	int offset_s;
 };
@@ -187,6 +189,7 @@ static bool take_clock(const char **at, struct moment *moment)
 	if (!take_digits(at, 1, 2, &tm->tm_hour))
 		return true;
 
+	moment->clocked = true;
 	minutes = take_char(at, ":");
 	if (minutes && (!take_digits(at, 2, 2, &tm->tm_min) ||
 			(take_char(at, ":") && !take_digits(at, 2, 2, &tm->tm_sec))))
@@ -224,24 +227,41 @@ static bool take_zone(const char **at, struct moment *moment)
 	return hours < 24 && minutes < 60;
 }
 
-static bool parse_moment(const char *at, int64_t now_us, int64_t *time_us)
+static bool parse_moment(const char *at, int64_t now_us, struct moment *moment)
 {
 	time_t now = (time_t)(now_us / (int64_t)SECOND);
-	struct moment moment = {};
 	struct tm today;
 
 	localtime_r(&now, &today);
-	moment.tm = (struct tm){ .tm_year = today.tm_year,
-				 .tm_mon = today.tm_mon,
-				 .tm_mday = today.tm_mday,
-				 .tm_isdst = -1 };
-	if (!isalnum((unsigned char)*at) || !take_day(&at, &moment.tm) ||
-	    !take_clock(&at, &moment) || !take_zone(&at, &moment) || *at)
-		return false;
+	*moment = (struct moment){ .tm.tm_year = today.tm_year,
+				   .tm.tm_mon = today.tm_mon,
+				   .tm.tm_mday = today.tm_mday };
+	return isalnum((unsigned char)*at) && take_day(&at, &moment->tm) &&
+	       take_clock(&at, moment) && take_zone(&at, moment) && !*at;
+}
 
-	now = moment.zoned ? timegm(&moment.tm) - moment.offset_s : mktime(&moment.tm);
-	*time_us = now * (int64_t)SECOND + llround(moment.fraction * SECOND);
-	return true;
+/* A day begins, and the day before ends, once: whatever the clock does at midnight. */
+static int place_moment(struct moment *moment, const char *text, int64_t *time_us,
+			struct error *err)
+{
+	bool days_edge = !moment->clocked || moment->tm.tm_hour == 24;
+	int64_t wall_s = timegm(&moment->tm), times_s[2] = { wall_s - moment->offset_s };
+	int count = moment->zoned ? 1 : zone_resolve(wall_s, times_s);
+	char first[ZONE_OFFSET_SIZE], second[ZONE_OFFSET_SIZE];
+
+	if (!count && !days_edge)
+		return error_set(err, -EINVAL,
+				 "'%s' does not exist: the clocks went forward, from %s to %s",
+				 text, zone_offset_text(first, times_s[0] - 1),
+				 zone_offset_text(second, times_s[0]));
+	if (count > 1 && !days_edge)
+		return error_set(
+			err, -EINVAL,
+			"'%s' came twice, as the clocks went back: write '%s%s' for the first, or '%s%s' for the second",
+			text, text, zone_offset_text(first, times_s[0]), text,
+			zone_offset_text(second, times_s[1]));
+	*time_us = times_s[0] * (int64_t)SECOND + llround(moment->fraction * SECOND);
+	return 0;
 }
 
 static bool parse_ago(const char *at, int64_t now_us, int64_t *time_us)
@@ -263,6 +283,7 @@ static bool parse_ago(const char *at, int64_t now_us, int64_t *time_us)
 int parse_time(const char *text, int64_t now_us, int64_t *time_us, struct error *err)
 {
 	char copy[TEXT_MAX] = "";
+	struct moment moment;
 	double seconds;
 	const char *at;
 	int part;
@@ -276,8 +297,10 @@ int parse_time(const char *text, int64_t now_us, int64_t *time_us, struct error 
 		*time_us = llround(seconds * SECOND);
 		return 0;
 	}
-	if (parse_ago(at, now_us, time_us) || parse_moment(at, now_us, time_us))
+	if (parse_ago(at, now_us, time_us))
 		return 0;
+	if (parse_moment(at, now_us, &moment))
+		return place_moment(&moment, at, time_us, err);
 	if (take_digits(&at, 1, 2, &part) && take_char(&at, "-/.") &&
 	    take_digits(&at, 1, 2, &part) && take_char(&at, "-/."))
 		return error_set(

@@ -14,7 +14,8 @@ int parse_size(const char *text, int64_t *bytes, struct error *err);
 /*
  * "now", "2h ago", "-2h", "@SECONDS"; or a day, a time of day, or both. A day is "today",
  * "yesterday" or a date with the year first. A time is "14:05", "14:05:09.25" or "2pm", and is
- * local unless "Z", "UTC" or an offset follows.
+ * local unless "Z", "UTC" or an offset follows. A local time that the clock skips, or shows twice,
+ * is refused.
  */
 int parse_time(const char *text, int64_t now_us, int64_t *time_us, struct error *err);
 
