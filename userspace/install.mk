@@ -5,6 +5,7 @@ PREFIX ?= /usr/local
 UNITDIR ?= $(PREFIX)/lib/systemd/system
 UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
 SYSUSERSDIR ?= $(PREFIX)/lib/sysusers.d
+LIBDIR ?= $(PREFIX)/lib
 MANDIR ?= $(PREFIX)/share/man
 DOCDIR ?= $(PREFIX)/share/doc/fieldiio
 COMPLETIONDIR ?= $(PREFIX)/share/bash-completion/completions
@@ -22,6 +23,7 @@ INSTALLED = \
 	$(foreach file,$(PROGRAMS),755:$(file):$(PREFIX)/bin/$(notdir $(file))) \
 	$(foreach file,$(notdir $(wildcard userspace/systemd/*.service)), \
 		644:$(BUILD)/units/$(file):$(UNITDIR)/$(file)) \
+	644:$(EXTENSION):$(LIBDIR)/$(notdir $(EXTENSION)) \
 	644:userspace/systemd/60-fieldiio.rules:$(UDEVDIR)/60-fieldiio.rules \
 	644:userspace/systemd/fieldiio.sysusers:$(SYSUSERSDIR)/fieldiio.conf \
 	644:userspace/fieldctl/completion.bash:$(COMPLETIONDIR)/fieldctl \
