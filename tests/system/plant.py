@@ -7,6 +7,8 @@ from guests import Line
 
 ALL_MODELS, QUIET, VARIANTS, BY_HAND, PEER, SPARE = range(6)
 
+GPIO = "/sys/kernel/config/gpio-sim/test"
+
 # Modules that answer get a timeout that even a busy host does not reach.
 PATIENT = "timeout-ms = 3000\n"
 

@@ -46,8 +46,8 @@ static int spawn(pid_t *pid, const char *path, char **environment)
 }
 
 /* @changes is how many this run stands for. There must be a free place. */
-static void run(struct programs *programs, const char *path, const struct history_alarm *alarm,
-		unsigned int changes)
+static void launch(struct programs *programs, const char *path, const struct history_alarm *alarm,
+		   unsigned int changes)
 {
 	char fields[ALARM_FIELDS][ALARM_FIELD_SIZE], count[ALARM_FIELD_SIZE];
 	char *environment[ALARM_FIELDS + 3] = { "PATH=/usr/local/bin:/usr/bin:/bin", count };
@@ -116,7 +116,7 @@ static void tell(struct programs *programs, const struct config *config,
 			continue;
 
 		change = alarm_describe(alarm, kind, &channel->record);
-		run(programs, config->program, &change, alarm->untold);
+		launch(programs, config->program, &change, alarm->untold);
 		alarm->untold = 0;
 		alarm->quiet_until_us = clock_us() + config->hold_off_us;
 	}

@@ -8,9 +8,8 @@ import pytest
 
 from guests import Guest
 from harness import TOP
+from plant import GPIO
 from vmlib.host import make
-
-GPIO = "/sys/kernel/config/gpio-sim/test"
 
 
 class Spec(NamedTuple):

@@ -184,8 +184,8 @@ def test_check_names_the_line_and_the_cause(recorder, text, line, message):
 
 def test_example_configuration_is_good_also_as_windows_saves_it(tmp_path):
     text = (TOP / "userspace/fieldlogd/fieldlogd.conf").read_text()
-    (tmp_path / "conf").write_text(text.replace("/var/lib/fieldiio", str(tmp_path)), encoding="utf-16",
-                                   newline="\r\n")
+    (tmp_path / "conf").write_text(text.replace("/var/lib/fieldiio", str(tmp_path)),
+                                   encoding="utf-16", newline="\r\n")
     assert b"channels: 2" in subprocess.check_output([BIN / "fieldlogd", "--check", "--config",
                                                       tmp_path / "conf"])
 

@@ -95,7 +95,8 @@ def test_mistyped_input_stops_no_other_channel(recorder, iiod):
 
 def test_missing_gpio_chip_stops_no_alarm(recorder, iiod):
     hold(iiod, 300000)
-    recorder.start(OVEN + "high = 180\noutput = horn\n[output horn]\nchip = /nonexistent\nline = 0\n")
+    recorder.start(OVEN + "high = 180\noutput = horn\n"
+                   "[output horn]\nchip = /nonexistent\nline = 0\n")
     wait_for(lambda: recorder.process.poll() or "high alarm raised" in recorder.log())
     assert recorder.process.poll() is None
     assert recorder.log().count("output horn: cannot open GPIO chip") == 1
@@ -109,8 +110,9 @@ def test_urgent_alarms_program_does_not_wait_behind_fault_notices(recorder, tmp_
     rack = Device("rack", {f"temp{n}": {"scale": "1"} for n in range(33)})
     rack.samples = lambda scan: [INVALID] * 32 + [20000]
     with FakeIiod(rack) as server:
-        recorder.start(f"[program]\npath = {program}\n[source rack]\nuri = {server.uri}\nrate = 10\n"
-                       + "".join(f"[channel temp{n}]\nsource = rack\n" for n in range(33)) +
+        recorder.start(f"[program]\npath = {program}\n"
+                       f"[source rack]\nuri = {server.uri}\nrate = 10\n" +
+                       "".join(f"[channel temp{n}]\nsource = rack\n" for n in range(33)) +
                        "high-high = 200\n")
         try:
             wait_for(lambda: told.exists() and told.read_text().count("fault") == 4)

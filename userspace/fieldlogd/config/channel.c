@@ -102,9 +102,9 @@ static int read_channel(struct config *config, const struct inifile_section *sec
 		return inifile_error(err, section, NULL,
 				     "a name has under %d bytes, and a unit under %d",
 				     HISTORY_NAME_SIZE, HISTORY_UNIT_SIZE);
-	strcpy(record->name, section->name);
+	snprintf(record->name, sizeof(record->name), "%s", section->name);
 	if (channel->unit)
-		strcpy(record->unit, channel->unit);
+		snprintf(record->unit, sizeof(record->unit), "%s", channel->unit);
 
 	if (inifile_get_bool(section, "record", &recorded, err) ||
 	    inifile_get_double(section, "k", &channel->k, err) ||

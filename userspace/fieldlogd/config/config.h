@@ -217,15 +217,12 @@ struct config {
 	atomic_bool retired;
 };
 
-#define for_each_source(source, config)                                \
-	for (typeof(&(config)->sources[0]) source = (config)->sources; \
-	     source < (config)->sources + (config)->source_count; source++)
-#define for_each_channel(channel, source)                      \
-	for (struct log_channel *channel = (source)->channels; \
-	     channel < (source)->channels + (source)->count; channel++)
-#define for_each_output(output, config)                                \
-	for (typeof(&(config)->outputs[0]) output = (config)->outputs; \
-	     output < (config)->outputs + (config)->output_count; output++)
+/* Declares @each, and points it at @count elements in turn. */
+#define for_each_of(each, array, count) \
+	for (typeof(*(array)) *(each) = (array); (each) < (array) + (count); (each)++)
+#define for_each_source(each, config) for_each_of(each, (config)->sources, (config)->source_count)
+#define for_each_channel(each, source) for_each_of(each, (source)->channels, (source)->count)
+#define for_each_output(each, config) for_each_of(each, (config)->outputs, (config)->output_count)
 
 static inline const struct module *source_module(const struct source *source)
 {

@@ -188,7 +188,7 @@ static int find_in_module(const struct source *source, const char *name,
 		if (!strcmp(full, name))
 			return (int)i;
 		if (text_same_word(full, name) || (!*near && text_suggest(name, &word, 1)))
-			strcpy(near, full);
+			memcpy(near, full, sizeof(full));
 
 		snprintf(full, sizeof(full), "%s/%s", module->label, channel->id);
 		if (!strcmp(full, name))

@@ -58,7 +58,7 @@ struct source *config_new_source(struct config *config, const char *name,
 			      name);
 	} else {
 		source->config = config;
-		strcpy(source->name, name);
+		snprintf(source->name, sizeof(source->name), "%s", name);
 		config->source_count++;
 		return source;
 	}

@@ -13,8 +13,7 @@
 /* A write that is answered and does not hold may be wearing out an EEPROM. */
 #define RETRY_MAX_US (30 * US_PER_S)
 
-#define for_each_relay(each, relays) \
-	for (struct relay *each = (relays)->list; each < (relays)->list + (relays)->count; each++)
+#define for_each_relay(each, relays) for_each_of(each, (relays)->list, (relays)->count)
 
 static s64 sample_of(const struct relay *relay)
 {
