@@ -6,6 +6,7 @@ import contextlib
 import http.client
 import json
 import re
+import select
 import socket
 import urllib.parse
 
@@ -80,3 +81,22 @@ def target(path, **query):
 def serve(recorder, text=OVEN, web="", **options):
     recorder.start(text + WEB + web, **options)
     return Web(recorder)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
+
+
+def rest(connection):
+    """All that comes until the server ends the connection."""
+    data = b""
+    with connection, contextlib.suppress(ConnectionError):
+        while part := connection.recv(1 << 16):
+            data += part
+    return data
+
+
+def answered(connections):
+    """Those that have something to read, or have been ended."""
+    return select.select(connections, [], [], 0)[0]

@@ -75,7 +75,7 @@ static int run_watched(const char *path, struct request *request, const struct q
 	int ret = history_open(&history, path, false, err);
 
 	if (ret)
-		return ret == -ENODATA || ret == -ENOENT ? -EBUSY : -EIO;
+		return ret == -ENODATA || ret == -ENOENT || ret == -EAGAIN ? -EBUSY : -EIO;
 
 	sqlite3_progress_handler(history.db, WATCH_STEPS, on_progress, &watch);
 	ret = run_on(&history, request, type, parameters, err);

@@ -31,15 +31,15 @@ static int open_listener(const struct addrinfo *at, char *service, socklen_t siz
 int tcp_listen_parse(struct port_address *parsed, const char *address, struct error *err)
 {
 	const char *colon = strrchr(address, ':');
-	char host[TCP_NAME_SIZE];
+	char other[TCP_NAME_SIZE];
 
 	if (!colon || strcmp(colon, ":0"))
 		return port_parse_host(parsed, address, NULL, err);
 
 	/* No client can use port 0, so the parser refuses it as text. */
-	snprintf(host, sizeof(host), "%.*s", (int)(colon - address), address);
-	if (port_parse_host(parsed, host, "1", err))
-		return -EINVAL;
+	snprintf(other, sizeof(other), "%.*s:1", (int)(colon - address), address);
+	if (port_parse_host(parsed, other, NULL, err))
+		return error_set(err, -EINVAL, "'%s' is not HOST:PORT or [IPV6]:PORT", address);
 	strcpy(parsed->service, "0");
 	return 0;
 }
