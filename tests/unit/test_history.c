@@ -2,6 +2,7 @@
 /* The history's store: what goes in comes out, whatever the clock does. */
 #include <math.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "unit.h"
@@ -45,6 +46,13 @@ static void add(int64_t time_us, double value)
 static void compact(void)
 {
 	assert_int_equal(history_compact(&history, &err), 0);
+}
+
+static void prune(int64_t keep_us, int64_t max_bytes)
+{
+	const struct history_limits limits = { keep_us, max_bytes, 0 };
+
+	assert_int_equal(history_prune(&history, &limits, INT64_MAX, &err), 0);
 }
 
 static struct history_stats stats_of(struct history_span span)
@@ -111,11 +119,11 @@ static void test_retention_needs_both_clocks(void **state UNUSED)
 {
 	add(START, 1);
 	compact();
-	assert_int_equal(history_prune(&history, DAY, INT64_MAX, &err), 0);
+	prune(DAY, INT64_MAX);
 	assert_int_equal(stats_of(all).samples, 1);
 
 	history.run_base_us += 2 * DAY;
-	assert_int_equal(history_prune(&history, DAY, INT64_MAX, &err), 0);
+	prune(DAY, INT64_MAX);
 	assert_int_equal(stats_of(all).samples, 0);
 }
 
@@ -126,7 +134,7 @@ static void test_size_limit_deletes_the_oldest(void **state UNUSED)
 	for (int n = 0; n < 50000; n++)
 		add(START + n * SECOND, n + 1.0 / 3);
 	compact();
-	assert_int_equal(history_prune(&history, 9999 * DAY, 200000, &err), 0);
+	prune(9999 * DAY, 200000);
 	stats = stats_of(all);
 	assert_in_range(stats.samples, 10000, 25000);
 	assert_true(stats.max > 49999 && stats.missing == 0);
@@ -162,6 +170,199 @@ static void test_damaged_samples_are_an_error(void **state UNUSED)
 	assert_int_equal(history_stats(&query, 0, &stats, &err), -EIO);
 }
 
+static struct history reader;
+static struct history_cursor cursors[2];
+
+static void commit(void)
+{
+	assert_int_equal(history_exec(&history, "COMMIT; BEGIN", &err), 0);
+}
+
+/* Sample n has the value n. */
+static void add_range(int first, int end)
+{
+	for (int n = first; n < end; n++)
+		add(START + n * SECOND, n);
+}
+
+static void begin_reading(void)
+{
+	commit();
+	assert_int_equal(history_open(&reader, path, false, &err), 0);
+	assert_int_equal(history_cursor_open(cursors, &reader, channel.id, all, &err), 0);
+}
+
+static void expect_range(struct history_cursor *cursor, int first, int end)
+{
+	for (int n = first; n < end; n++) {
+		assert_int_equal(history_cursor_next(cursor, &err), 1);
+		assert_true(cursor->value == n && cursor->time_us == START + n * SECOND);
+		assert_int_equal(sqlite3_txn_state(reader.db, NULL), SQLITE_TXN_NONE);
+	}
+}
+
+static void expect_gap(void)
+{
+	assert_int_equal(history_cursor_next(cursors, &err), 1);
+	assert_true(isnan(cursors->value));
+}
+
+static void expect_end(struct history_cursor *cursor)
+{
+	assert_int_equal(history_cursor_next(cursor, &err), 0);
+	history_cursor_close(cursor);
+}
+
+static void test_compacting_under_readers_changes_nothing_for_them(void **state UNUSED)
+{
+	add_range(0, 2000);
+	compact();
+	add_range(2000, 2100);
+	begin_reading();
+	expect_range(cursors, 0, 10);
+	add_range(2100, 2200);
+	compact();
+	add_range(2200, 2300);
+	commit();
+
+	assert_int_equal(history_cursor_open(cursors + 1, &reader, channel.id, all, &err), 0);
+	expect_range(cursors, 10, 2100);
+	expect_end(cursors);
+	expect_range(cursors + 1, 0, 2100);
+	expect_end(cursors + 1);
+
+	assert_int_equal(history_cursor_open(cursors, &reader, channel.id, all, &err), 0);
+	expect_range(cursors, 0, 2300);
+	expect_end(cursors);
+	history_close(&reader);
+}
+
+/* The samples are a second apart across the loss, so their times do not give it away. */
+static void test_what_is_pruned_under_a_reader_is_a_gap(void **state UNUSED)
+{
+	for (int n = 0; n < 4; n++) {
+		add_range(n, n + 1);
+		compact();
+	}
+	add_range(4, 6);
+	begin_reading();
+	expect_range(cursors, 0, 1);
+	assert_int_equal(history_exec(&history, "DELETE FROM segments WHERE id < 3", &err), 0);
+	commit();
+	expect_gap();
+	expect_range(cursors, 2, 3);
+
+	/* Nor may new segments be taken for the old. */
+	prune(DAY, 0);
+	for (int n = 6; n < 12; n++) {
+		add_range(n, n + 1);
+		compact();
+	}
+	commit();
+	expect_gap();
+	expect_range(cursors, 4, 6);
+	expect_end(cursors);
+	history_close(&reader);
+}
+
+static void test_pruning_before_the_first_sample_is_a_gap_too(void **state UNUSED)
+{
+	add_range(0, 10);
+	compact();
+	begin_reading();
+	prune(DAY, 0);
+	commit();
+	expect_gap();
+	assert_int_equal(cursors->time_us, START);
+	expect_end(cursors);
+	history_close(&reader);
+}
+
+#define ALARMS 200
+static int alarms_taken;
+
+static void add_alarm(int n)
+{
+	const struct history_alarm alarm = { START + n, "a", "V", ALARM_HIGH, n % 2, n, 5 };
+
+	assert_int_equal(history_add_alarm(&history, &alarm, &err), 0);
+}
+
+static void take_and_meddle(const struct history_alarm *alarm, void *sql)
+{
+	assert_true(alarm->value == alarms_taken++);
+	assert_int_equal(sqlite3_txn_state(reader.db, NULL), SQLITE_TXN_NONE);
+	assert_int_equal(history_exec(&history, sql, &err), 0);
+	add_alarm(ALARMS);
+	commit();
+}
+
+static void test_alarms_come_in_batches_and_none_goes_missing_in_silence(void **state UNUSED)
+{
+	for (int n = 0; n < ALARMS; n++)
+		add_alarm(n);
+	commit();
+	assert_int_equal(history_open(&reader, path, false, &err), 0);
+	assert_int_equal(history_alarms(&reader, all, take_and_meddle, "", &err), 0);
+	assert_int_equal(alarms_taken, ALARMS);
+
+	alarms_taken = 0;
+	assert_int_equal(history_alarms(&reader, all, take_and_meddle,
+					"DELETE FROM alarms WHERE id < 100", &err),
+			 -ESTALE);
+	history_close(&reader);
+}
+
+static void test_bare_name_is_the_channel_recorded_last(void **state UNUSED)
+{
+	struct history_channel other = channel, *list;
+
+	strcpy(other.unit, "mV");
+	history_add_stream(&history, &other, 1, SECOND, &err);
+	history_add_stream(&history, &channel, 1, SECOND, &err);
+	assert_int_equal(history_channels(&history, &list, &err), 2);
+	assert_int_equal(history_find_channel(list, 2, "a", &err), 0);
+	assert_int_equal(history_find_channel(list, 2, "a (mV)", &err), 1);
+	assert_int_equal(history_find_channel(list, 2, "a (A)", &err), -EINVAL);
+	free(list);
+}
+
+static void test_backup_is_one_file_with_what_was_committed(void **state UNUSED)
+{
+	static const char *const own[] = { "", "-wal", "-shm", "-journal" };
+	char copy[64];
+	struct stat st;
+
+	add_range(0, 100);
+	commit();
+	add_range(100, 200);
+	for (size_t i = 0; i < ARRAY_SIZE(own); i++) {
+		snprintf(copy, sizeof(copy), "/tmp/..%s%s", path, own[i]);
+		assert_int_equal(history_backup(path, copy, &err), -EINVAL);
+	}
+	snprintf(copy, sizeof(copy), "%s ?%%41#", path);
+	assert_int_equal(history_backup(path, copy, &err), 0);
+	assert_int_equal(history_backup(copy, path, &err), -EBUSY);
+
+	assert_int_equal(history_open(&reader, copy, false, &err), 0);
+	assert_int_equal(history_cursor_open(cursors, &reader, channel.id, all, &err), 0);
+	expect_range(cursors, 0, 100);
+	expect_end(cursors);
+	history_close(&reader);
+	assert_int_equal(unlink(copy), 0);
+	assert_int_equal(stat(strcat(copy, "-wal"), &st), -1);
+}
+
+static void test_check_names_what_is_in_the_way(void **state UNUSED)
+{
+	assert_int_equal(history_check_writable(path, &err), 0);
+	assert_int_equal(history_check_writable("/nonexistent/history.db", &err), -ENOENT);
+	assert_int_equal(history_check_writable("/tmp", &err), -EINVAL);
+	assert_int_equal(history_exec(&history, "PRAGMA user_version = 2; COMMIT", &err), 0);
+	assert_int_equal(history_check_writable(path, &err), -EINVAL);
+	assert_non_null(strstr(err.text, "format 2"));
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
@@ -173,6 +374,13 @@ int main(void)
 		TEST(test_size_limit_deletes_the_oldest),
 		TEST(test_chart_keeps_one_spike_among_many_samples),
 		TEST(test_damaged_samples_are_an_error),
+		TEST(test_compacting_under_readers_changes_nothing_for_them),
+		TEST(test_what_is_pruned_under_a_reader_is_a_gap),
+		TEST(test_pruning_before_the_first_sample_is_a_gap_too),
+		TEST(test_alarms_come_in_batches_and_none_goes_missing_in_silence),
+		TEST(test_bare_name_is_the_channel_recorded_last),
+		TEST(test_backup_is_one_file_with_what_was_committed),
+		TEST(test_check_names_what_is_in_the_way),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

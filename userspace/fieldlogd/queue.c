@@ -98,13 +98,13 @@ struct item *queue_peek(struct queue *queue, const struct item *item)
 	return next;
 }
 
-u64 queue_take_dropped(struct queue *queue)
+size_t queue_measure(struct queue *queue, u64 *dropped)
 {
-	u64 dropped;
+	size_t bytes;
 
 	pthread_mutex_lock(&queue->lock);
-	dropped = queue->dropped;
-	queue->dropped = 0;
+	bytes = queue->bytes;
+	*dropped = queue->dropped;
 	pthread_mutex_unlock(&queue->lock);
-	return dropped;
+	return bytes;
 }

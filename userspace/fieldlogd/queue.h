@@ -59,7 +59,7 @@ void queue_push(struct queue *queue, struct item *item);
 struct item *queue_pop(struct queue *queue);
 /* For the one thread that pops: the item after @item, or the first, which stays in the queue. */
 struct item *queue_peek(struct queue *queue, const struct item *item);
-/* How many were dropped since the last call. */
-u64 queue_take_dropped(struct queue *queue);
+/* The bytes that wait in it, and how many items it has ever dropped. */
+size_t queue_measure(struct queue *queue, u64 *dropped);
 
 #endif

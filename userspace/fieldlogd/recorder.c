@@ -6,134 +6,132 @@
 #include "fieldlogd/journal.h"
 #include "fieldlogd/recorder.h"
 #include "lib/link/clock.h"
+#include "lib/text/timestamp.h"
 
 /* Well within the second that a kill may lose. */
 #define COMMIT_US (500 * US_PER_MS)
 #define UPKEEP_MAX_US (60 * US_PER_S)
 #define UPKEEPS_PER_KEEP 4
-/* Scans are compacted early once they may take this part of the size limit. */
-#define UPKEEP_SIZE_DIVISOR 10
+#define UPKEEP_RETRY_US (5 * US_PER_S)
 
-static int begin(struct history *history, struct error *err)
+/**
+ * struct shift - what the thread remembers between its rounds
+ * @store_trouble: as it was last said
+ * @tidy_trouble: likewise
+ * @upkept_us: when the scans were last compacted; 0 to do it at once
+ * @unfinished: there is more to prune or to shrink
+ * @dropped: as it was last said
+ * @health: its own copy
+ */
+struct shift {
+	struct error store_trouble;
+	struct error tidy_trouble;
+	int64_t upkept_us;
+	bool unfinished;
+	u64 dropped;
+	struct storage_health health;
+};
+
+static void store(struct recorder *recorder, struct shift *shift, bool last)
 {
-	return history_exec(history, "BEGIN IMMEDIATE", err);
+	struct storage *storage = &recorder->storage;
+	struct error err;
+	u64 dropped;
+	int ret = storage_write(storage, &recorder->queue, last, &err);
+
+	journal_trouble(&shift->store_trouble, "recording", ret ? &err : NULL);
+	shift->health.failures += !!ret;
+	if (storage->stored != shift->health.stored)
+		shift->health.committed_us = timestamp_now_ns(CLOCK_REALTIME) / 1000;
+	shift->health.stored = storage->stored;
+
+	queue_measure(&recorder->queue, &dropped);
+	if (ret || dropped == shift->dropped)
+		return;
+	journal(LOG_ERR,
+		"%" PRIu64 " scans or alarms could not be kept meanwhile; the history has a gap",
+		dropped - shift->dropped);
+	shift->dropped = dropped;
 }
 
-static int finish(struct history *history, int result, struct error *err)
+/* Scans are compacted early once they may take their part of the size limit. */
+static bool upkeep_is_due(const struct history_limits *limits, const struct shift *shift)
 {
-	struct error ignored;
+	bool troubled = *shift->store_trouble.text || *shift->tidy_trouble.text;
 
-	result = result ?: history_exec(history, "COMMIT", err);
-	if (result)
-		history_exec(history, "ROLLBACK", &ignored);
-	return result;
+	return !shift->upkept_us ||
+	       limits->turnover_bytes > limits->max_bytes / HISTORY_SLACK_DIVISOR ||
+	       clock_us() - shift->upkept_us > MIN(troubled ? UPKEEP_RETRY_US : UPKEEP_MAX_US,
+						   limits->keep_us / UPKEEPS_PER_KEEP);
 }
 
-/* In a transaction of its own, so that a stream's id is never taken back. */
-static int add_stream(struct history *history, const struct item *scan, struct error *err)
+static void upkeep(struct storage *storage, struct shift *shift, bool last)
 {
-	const struct source *source = scan->source;
-	struct history_channel *records = calloc(source->count, sizeof(*records));
-	int64_t stream;
+	bool due = last || upkeep_is_due(&storage->limits, shift);
+	struct error err;
 	int ret;
 
-	if (!records)
-		return error_set(err, -ENOMEM, "out of memory");
-	for (size_t i = 0; i < source->count; i++) {
-		const struct history_channel *record = &source->channels[i].record;
+	if (!due && !shift->unfinished)
+		return;
 
-		memcpy(records[i].name, record->name, sizeof(record->name));
-		memcpy(records[i].unit, scan->units->units[i], sizeof(record->unit));
-		memcpy(records[i].limits, record->limits, sizeof(record->limits));
+	ret = storage_tidy(storage, due, &err);
+	shift->unfinished = ret > 0;
+	/* A cause that also stops the recording has been said. */
+	if (ret >= 0 || strcmp(err.text, shift->store_trouble.text))
+		journal_trouble(&shift->tidy_trouble, "tidying the history", ret < 0 ? &err : NULL);
+	if (due) {
+		shift->upkept_us = clock_us();
+		storage->limits.turnover_bytes = 0;
 	}
-
-	stream = begin(history, err) ?:
-				       history_add_stream(history, records, source->count,
-							  source->pace.timeout_us, err);
-	ret = finish(history, stream < 0 ? (int)stream : 0, err);
-	if (!ret)
-		scan->units->stream = stream;
-	free(records);
-	return ret;
 }
 
-/* Adds to *@bytes the size of what it has stored. */
-static int store(struct recorder *recorder, int64_t *bytes, struct error *err)
+static void publish(struct recorder *recorder, struct shift *shift)
 {
-	struct history *history = &recorder->history;
-	struct queue *queue = &recorder->queue;
-	struct item *item = NULL;
-	size_t count = 0;
-	int ret = history->db ? 0 : history_open(history, recorder->path, true, err);
+	struct storage_health *health = &shift->health;
 
-	for (; !ret && (item = queue_peek(queue, item)); count++) {
-		if (item->source && !item->units->stream)
-			ret = add_stream(history, item, err);
-	}
-	if (ret || !count)
-		return ret;
-
-	ret = begin(history, err);
-	for (size_t i = 0; i < count && !ret; i++) {
-		item = queue_peek(queue, item);
-		ret = item->source ? history_add_scan(history, item->units->stream, item->time_us,
-						      item->values, item->source->count, err) :
-				     history_add_alarm(history, item->alarm, err);
-	}
-	ret = finish(history, ret, err);
-
-	while (!ret && count--) {
-		item = queue_pop(queue);
-		*bytes += (int64_t)item->size;
-		item_free(item);
-	}
-	return ret;
+	health->trouble = *shift->store_trouble.text ? shift->store_trouble : shift->tidy_trouble;
+	health->bytes = history_bytes(recorder->path);
+	storage_notice(&recorder->storage, &health->notice);
+	pthread_mutex_lock(&recorder->health_lock);
+	recorder->health = *health;
+	pthread_mutex_unlock(&recorder->health_lock);
 }
 
-/* Pruning is tried even if compacting fails, since it may make the room. */
-static int upkeep(struct recorder *recorder, struct error *err)
+static void take_limits(struct recorder *recorder, struct shift *shift)
 {
-	struct history *history = &recorder->history;
-	int ret = finish(history, begin(history, err) ?: history_compact(history, err), err);
+	struct history_limits *limits = &recorder->storage.limits;
+	int64_t keep_us = recorder->keep_us, max_bytes = recorder->max_bytes;
 
-	return finish(history, begin(history, err) ?: history_prune(history, recorder->keep_us, recorder->max_bytes, err), err) ?:
-		       ret;
+	if (keep_us != limits->keep_us || max_bytes != limits->max_bytes)
+		shift->upkept_us = 0;
+	limits->keep_us = keep_us;
+	limits->max_bytes = max_bytes;
 }
 
 static void *record(void *argument)
 {
-	struct error store_said = {}, upkeep_said = {}, err;
 	struct recorder *recorder = argument;
-	int64_t upkept_us = 0, bytes = 0;
+	struct shift shift = {};
+	struct error err;
 	bool last = false;
 
 	while (!last) {
 		int64_t due_us = clock_us() + COMMIT_US;
-		u64 dropped;
-		int ret;
 
 		last = recorder->stopping;
-		ret = store(recorder, &bytes, &err);
-		journal_trouble(&store_said, "recording", ret ? &err : NULL);
-		dropped = ret ? 0 : queue_take_dropped(&recorder->queue);
-		if (dropped)
-			journal(LOG_ERR,
-				"%" PRIu64
-				" scans or alarms could not be kept meanwhile; the history has a gap",
-				dropped);
-
-		if (recorder->history.db &&
-		    (last || !upkept_us || bytes > recorder->max_bytes / UPKEEP_SIZE_DIVISOR ||
-		     clock_us() - upkept_us >
-			     MIN(UPKEEP_MAX_US, recorder->keep_us / UPKEEPS_PER_KEEP))) {
-			journal_trouble(&upkeep_said, "tidying the history",
-					upkeep(recorder, &err) ? &err : NULL);
-			upkept_us = clock_us();
-			bytes = 0;
-		}
+		take_limits(recorder, &shift);
+		store(recorder, &shift, last);
+		upkeep(&recorder->storage, &shift, last);
+		publish(recorder, &shift);
 		if (!recorder->stopping)
 			clock_sleep_until(due_us);
 	}
+
+	/* Tidying may have made room. If an end cannot be stored, the next start gives it. */
+	if (*shift.store_trouble.text)
+		store(recorder, &shift, true);
+	if (!*shift.store_trouble.text && storage_end_alarms(&recorder->storage, &err))
+		journal(LOG_ERR, "cannot end the alarms in the history: %s", err.text);
 	return NULL;
 }
 
@@ -149,6 +147,7 @@ void recorder_health(struct recorder *recorder, struct storage_health *health)
 	*health = recorder->health;
 	pthread_mutex_unlock(&recorder->health_lock);
 	health->max_bytes = recorder->max_bytes;
+	health->waiting_bytes = (int64_t)queue_measure(&recorder->queue, &health->dropped);
 }
 
 int recorder_start(struct recorder *recorder, const struct config *config, struct error *err)
@@ -162,14 +161,17 @@ int recorder_start(struct recorder *recorder, const struct config *config, struc
 		return error_set(err, -ENOMEM, "out of memory");
 
 	recorder_set_limits(recorder, config);
-	ret = history_open(&recorder->history, recorder->path, true, err);
-	if (!ret || ret == -EIO || ret == -ENOSPC || ret == -EDQUOT || ret == -EROFS) {
+	recorder->storage = (struct storage){ .path = recorder->path,
+					      .limits = { config->keep_us, config->max_bytes, 0 } };
+	ret = storage_open(&recorder->storage, err);
+	if (!ret || ret == -EIO || ret == -ENOSPC || ret == -EDQUOT || ret == -EROFS ||
+	    ret == -EUCLEAN) {
 		ret = -pthread_create(&recorder->thread, NULL, record, recorder);
 		if (!ret)
 			return 0;
 		error_set(err, ret, "cannot start the recorder: %s", strerror(-ret));
 	}
-	history_close(&recorder->history);
+	history_close(&recorder->storage.history);
 	free(recorder->path);
 	return ret;
 }
@@ -177,11 +179,14 @@ int recorder_start(struct recorder *recorder, const struct config *config, struc
 void recorder_stop(struct recorder *recorder)
 {
 	struct item *item;
+	size_t lost = 0;
 
 	recorder->stopping = true;
 	pthread_join(recorder->thread, NULL);
-	while ((item = queue_pop(&recorder->queue)))
+	for (; (item = queue_pop(&recorder->queue)); lost++)
 		item_free(item);
-	history_close(&recorder->history);
+	if (lost)
+		journal(LOG_ERR, "%zu scans or alarms that waited in memory are lost", lost);
+	history_close(&recorder->storage.history);
 	free(recorder->path);
 }

@@ -3,7 +3,7 @@
 #ifndef FIELDLOGD_RECORDER_H
 #define FIELDLOGD_RECORDER_H
 
-#include "fieldlogd/queue.h"
+#include "fieldlogd/storage.h"
 
 /**
  * struct storage_health - how the history is doing. The counts are since the start.
@@ -39,7 +39,7 @@ struct storage_health {
  * @health: as the thread last saw it
  * @thread: it alone uses what follows
  * @path: of the history
- * @history: not open while its db is NULL
+ * @storage: that history
  */
 struct recorder {
 	struct queue queue;
@@ -50,10 +50,10 @@ struct recorder {
 	struct storage_health health;
 	pthread_t thread;
 	char *path;
-	struct history history;
+	struct storage storage;
 };
 
-/* Fails if the file is not for us to write. A full or failing disk is left to the thread. */
+/* Fails if the file is not for us to write. A full or failing disk, or damage, is left to the thread. */
 int recorder_start(struct recorder *recorder, const struct config *config, struct error *err);
 void recorder_set_limits(struct recorder *recorder, const struct config *config);
 void recorder_health(struct recorder *recorder, struct storage_health *health);

@@ -12,11 +12,12 @@
 
 #define APPLICATION_ID 1179208015 /* "FIIO" */
 #define SCHEMA_VERSION 1
-#define BUSY_TIMEOUT_MS 5000
 #define QUOTE(number) #number
 #define TEXT_OF(number) QUOTE(number)
 
 const char *const alarm_names[ALARM_KINDS] = { "high-high", "high", "low", "low-low", "fault" };
+
+const char *const part_suffixes[HISTORY_PARTS] = { "", LOG_SUFFIX, INDEX_SUFFIX };
 
 /* clang-format off */
 static const char schema[] =
@@ -47,6 +48,20 @@ static const char schema[] =
 int history_exec(struct history *history, const char *sql, struct error *err)
 {
 	return sqlite3_exec(history->db, sql, NULL, NULL, NULL) ? sql_error(history, err) : 0;
+}
+
+int history_begin(struct history *history, struct error *err)
+{
+	return history_exec(history, "BEGIN IMMEDIATE", err);
+}
+
+int history_finish(struct history *history, int result, struct error *err)
+{
+	if (result >= 0)
+		result = history_exec(history, "COMMIT", err) ?: result;
+	if (result < 0)
+		sqlite3_exec(history->db, "ROLLBACK", NULL, NULL, NULL);
+	return result;
 }
 
 const char *companion_name(char name[COMPANION_SIZE], const char *path, const char *suffix)
@@ -110,31 +125,19 @@ int file_check_version(struct history *history, struct error *err)
 	return 0;
 }
 
-static int prepare_writing(struct history *history, bool empty, struct error *err)
+int file_start_clock(struct history *history, struct error *err)
 {
 	int64_t run_us = 0;
-	int ret;
+	int ret = sql_run(
+		history, &run_us, err,
+		"SELECT max(coalesce((SELECT run_us FROM segments ORDER BY id DESC LIMIT 1), 0), coalesce((SELECT run_us FROM alarms ORDER BY id DESC LIMIT 1), 0))",
+		"");
 
-	/* A reader who may not write to the directory needs the log's files to be there. */
-	sqlite3_file_control(history->db, NULL, SQLITE_FCNTL_PERSIST_WAL, &(int){ 1 });
-	ret = history_exec(
-		history,
-		"PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA journal_size_limit = 8000000; PRAGMA secure_delete = OFF; PRAGMA temp_store = MEMORY",
-		err);
-	if (!ret && empty)
-		ret = history_exec(history, schema, err);
-	ret = ret   ?:
-		      sql_run(history, &run_us, err,
-			      "SELECT max(coalesce((SELECT run_us FROM segments ORDER BY id DESC LIMIT 1), 0), coalesce((SELECT run_us FROM alarms ORDER BY id DESC LIMIT 1), 0))",
-			      "");
 	history->run_base_us = run_us - clock_us();
-	return ret   ?:
-		       sql_prepare(history, &history->add_scan, err,
-				   "INSERT INTO scans (stream, time_us, data) VALUES (?, ?, ?)",
-				   "");
+	return ret;
 }
 
-static int lock(struct history *history, struct error *err)
+int file_lock(struct history *history, struct error *err)
 {
 	history->lock_fd = open(history->path, O_RDWR | O_CREAT | O_CLOEXEC, 0644);
 	if (history->lock_fd < 0)
@@ -144,20 +147,94 @@ static int lock(struct history *history, struct error *err)
 	return 0;
 }
 
-static int connect_to(struct history *history, bool write, struct error *err)
+static int prepare_writing(struct history *history, bool empty, struct error *err)
 {
-	int ret;
+	int ret = empty ? history_exec(history, "PRAGMA auto_vacuum = INCREMENTAL", err) : 0;
 
-	if (!write && access(history->path, R_OK))
-		return error_set(err, -errno, "cannot read the history %s: %m", history->path);
-	ret = file_connect(history, write ? "mode=rw" : "mode=ro", err);
-	ret = ret ?: write ? 0 : history_exec(history, "BEGIN", err);
-	ret = ret ?: file_check_version(history, err);
-	if (ret < 0)
+	/* A reader who may not write to the directory needs the log's files to be there. */
+	sqlite3_file_control(history->db, NULL, SQLITE_FCNTL_PERSIST_WAL, &(int){ 1 });
+	ret = ret   ?:
+		      history_exec(
+			      history,
+			      "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA journal_size_limit = 8000000; " WRITER_SETTINGS,
+			      err);
+	history->created = empty;
+	if (!ret && empty)
+		ret = history_exec(history, schema, err);
+	ret = ret ?: file_start_clock(history, err);
+	return ret   ?:
+		       sql_prepare(history, &history->add_scan, err,
+				   "INSERT INTO scans (stream, time_us, data) VALUES (?, ?, ?)",
+				   "");
+}
+
+static int note_parts(struct history *history, struct error *err)
+{
+	for (enum history_part part = 0; part < HISTORY_PARTS; part++) {
+		char name[COMPANION_SIZE];
+		struct stat st;
+
+		companion_name(name, history->path, part_suffixes[part]);
+		if (part == PART_FILE ? fstat(history->lock_fd, &st) : stat(name, &st))
+			return error_set(err, -EIO, "%s: %m", name);
+		history->device = st.st_dev;
+		history->inodes[part] = st.st_ino;
+	}
+	return 0;
+}
+
+static int open_to_write(struct history *history, struct error *err)
+{
+	int64_t size = companion_size(history->path, "");
+	char name[COMPANION_SIZE];
+	int ret = file_lock(history, err);
+
+	if (ret)
 		return ret;
-	if (write)
-		return prepare_writing(history, ret, err);
-	return ret ? error_set(err, -ENODATA, "nothing has been recorded in %s", history->path) : 0;
+	if (!size && companion_size(history->path, LOG_SUFFIX) > 0)
+		return error_set(err, -EUCLEAN, "%s has been cut to nothing", history->path);
+	/* What a deleted history has left behind may still be in its readers' hands. */
+	for (enum history_part part = PART_LOG; size < 0 && part < HISTORY_PARTS; part++)
+		unlink(companion_name(name, history->path, part_suffixes[part]));
+
+	ret = file_connect(history, "mode=rw", err) ?: file_check_version(history, err);
+	if (ret >= 0)
+		ret = prepare_writing(history, ret, err) ?: note_parts(history, err);
+	return history->damaged ? file_judge_unreadable(history->path, err) : ret;
+}
+
+/* A history that has lost its log's files, in a place where this reader cannot make them. */
+static bool lacks_log(struct history *history)
+{
+	int code = sqlite3_extended_errcode(history->db);
+
+	return (code == SQLITE_READONLY_DIRECTORY || code == SQLITE_CANTOPEN) &&
+	       companion_size(history->path, LOG_SUFFIX) <= 0;
+}
+
+static int open_to_read(struct history *history, struct error *err)
+{
+	int ret, moved = 0;
+
+	if (access(history->path, R_OK))
+		return error_set(err, -errno, "cannot read the history %s: %m", history->path);
+
+	ret = file_connect(history, "mode=ro", err) ?: file_check_version(history, err);
+	if (ret < 0 && lacks_log(history)) {
+		sqlite3_close(history->db);
+		history->unlocked_ns = sql_changed_ns(history->path);
+		ret = file_connect(history, "mode=ro&immutable=1", err) ?:
+			      file_check_version(history, err);
+	}
+	if (ret)
+		return ret < 0 ? ret :
+				 error_set(err, -ENODATA, "nothing has been recorded in %s",
+					   history->path);
+
+	/* The log that was opened may then be another file's. */
+	sqlite3_file_control(history->db, NULL, SQLITE_FCNTL_HAS_MOVED, &moved);
+	return moved ? error_set(err, -EAGAIN, "%s was just replaced: try again", history->path) :
+		       0;
 }
 
 int history_open(struct history *history, const char *path, bool write, struct error *err)
@@ -165,8 +242,7 @@ int history_open(struct history *history, const char *path, bool write, struct e
 	int ret;
 
 	*history = (struct history){ .path = path, .lock_fd = -1 };
-	ret = write ? lock(history, err) : 0;
-	ret = ret ?: connect_to(history, write, err);
+	ret = (write ? open_to_write : open_to_read)(history, err);
 	if (ret)
 		history_close(history);
 	return ret;
@@ -174,10 +250,15 @@ int history_open(struct history *history, const char *path, bool write, struct e
 
 void history_close(struct history *history)
 {
+	/* A damaged file and its log stay as they are, for whoever tries to recover them. */
+	if (history->damaged && history->db)
+		sqlite3_db_config(history->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
 	sqlite3_finalize(history->add_scan);
 	sqlite3_close(history->db);
 	/* Only now: closing any descriptor of the file drops SQLite's own locks. */
 	if (history->lock_fd >= 0)
 		close(history->lock_fd);
+	if (history->spare)
+		fclose(history->spare);
 	*history = (struct history){ .lock_fd = -1 };
 }

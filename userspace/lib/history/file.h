@@ -13,6 +13,9 @@
 #define INDEX_SUFFIX "-shm"
 #define COMPANION_SIZE (PATH_MAX + 64)
 
+#define BUSY_TIMEOUT_MS 5000
+#define WRITER_SETTINGS "PRAGMA secure_delete = OFF; PRAGMA temp_store = MEMORY"
+
 #define SQLITE_MAGIC "SQLite format 3"
 /* Two bytes of the header, which are 2 for a file with a log and 1 for one without. */
 #define HEADER_LOG_MODE 18
@@ -24,6 +27,8 @@ static inline bool same_file(const struct stat *a, const struct stat *b)
 
 /* file.c */
 
+extern const char *const part_suffixes[HISTORY_PARTS];
+
 /* Puts @suffix after @path, with its links followed as SQLite follows them. Returns @name. */
 const char *companion_name(char name[COMPANION_SIZE], const char *path, const char *suffix);
 /* -1 if there is no such file. */
@@ -32,6 +37,38 @@ int64_t companion_size(const char *path, const char *suffix);
 int file_connect(struct history *history, const char *options, struct error *err);
 /* Returns 1 for a file with nothing in it yet. */
 int file_check_version(struct history *history, struct error *err);
+/* Keeps other writers out until history_close(). It makes the file if there is none. */
+int file_lock(struct history *history, struct error *err);
+/* Goes on from the running time that the file has reached. */
+int file_start_clock(struct history *history, struct error *err);
+
+/* room.c */
+
+int64_t file_disk_free(const struct history *history);
+/* Copies the log into the file and cuts it to nothing. -EBUSY if a reader is in the way. */
+int file_empty_log(struct history *history, struct error *err);
+
+/* shrink.c */
+
+/* @too_long: more pages are free than will soon be used. @wasteful: and they are not holes. */
+struct file_usage {
+	int64_t page_bytes;
+	int64_t pages;
+	int64_t free_pages;
+	int64_t auto_vacuum;
+	bool too_long;
+	bool wasteful;
+};
+
+int file_usage(struct history *history, const struct history_limits *limits,
+	       struct file_usage *usage, struct error *err);
+/* Takes free pages off a file with auto_vacuum. */
+int file_cut(struct history *history, int64_t pages, struct error *err);
+/* Makes holes of the free pages, where the file system can. The log must be empty. */
+void file_punch(struct history *history, const struct file_usage *usage);
+/* One step of it, with the results of history_make_room(). */
+int file_shrink(struct history *history, const struct history_limits *limits, int64_t step_bytes,
+		struct error *err);
 
 /* inspect.c */
 

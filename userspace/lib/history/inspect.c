@@ -64,12 +64,11 @@ static int check_access(const char *path, int mode, struct error *err)
 
 static int check_place(const char *path, struct error *err)
 {
-	static const char *const suffixes[] = { "", LOG_SUFFIX, INDEX_SUFFIX };
 	char name[COMPANION_SIZE];
 	struct stat st;
 
-	for (size_t i = 0; i < ARRAY_SIZE(suffixes); i++) {
-		if (stat(companion_name(name, path, suffixes[i]), &st)) {
+	for (size_t i = 0; i < HISTORY_PARTS; i++) {
+		if (stat(companion_name(name, path, part_suffixes[i]), &st)) {
 			if (errno != ENOENT)
 				return error_set(err, -errno, "%s: %m", name);
 		} else if (!S_ISREG(st.st_mode)) {

@@ -5,6 +5,8 @@
 
 #include "lib/history/sql.h"
 
+#define ALARM_BATCH 64
+
 static int add_channel(struct history_channel **channels, int count, sqlite3_stmt *row,
 		       struct error *err)
 {
@@ -93,21 +95,58 @@ static bool read_alarm(sqlite3_stmt *row, struct history_alarm *alarm)
 	return alarm->kind < ALARM_KINDS;
 }
 
+/* @next is the id of the alarm after the batch, or 0; ids are used again, so its time goes with it. */
+struct alarm_batch {
+	struct history_alarm alarms[ALARM_BATCH];
+	int count;
+	int64_t next;
+	int64_t next_us;
+};
+
+static int read_batch(struct history *history, sqlite3_stmt *rows, struct alarm_batch *batch,
+		      struct error *err)
+{
+	int ret;
+
+	sqlite3_bind_int64(rows, 4, batch->next);
+	ret = sql_step(history, rows, err);
+	if (ret >= 0 && batch->next &&
+	    (!ret || sqlite3_column_int64(rows, 7) != batch->next ||
+	     sqlite3_column_int64(rows, 0) != batch->next_us))
+		return error_set(err, -ESTALE,
+				 "the recorder has deleted alarms from %s before they were read",
+				 history->path);
+
+	for (batch->count = 0; ret > 0 && batch->count < ALARM_BATCH; batch->count++) {
+		if (!read_alarm(rows, &batch->alarms[batch->count]))
+			return sql_damaged(history, err);
+		ret = sql_step(history, rows, err);
+	}
+	batch->next = ret > 0 ? sqlite3_column_int64(rows, 7) : 0;
+	batch->next_us = ret > 0 ? sqlite3_column_int64(rows, 0) : 0;
+	return ret;
+}
+
 int history_alarms(struct history *history, struct history_span span,
 		   void (*take)(const struct history_alarm *alarm, void *context), void *context,
 		   struct error *err)
 {
-	struct history_alarm alarm;
+	struct alarm_batch batch = {};
 	sqlite3_stmt *rows = NULL;
-	int ret = sql_prepare(
-		history, &rows, err,
-		"SELECT time_us, channel, unit, alarm, active, value, threshold FROM alarms WHERE time_us BETWEEN ? AND ? ORDER BY id",
-		"ii", span.from_us, span.to_us);
+	int64_t last;
+	int ret = sql_run(history, &last, err, "SELECT max(id) FROM alarms", "");
 
-	while (!ret && (ret = sql_step(history, rows, err)) > 0) {
-		ret = read_alarm(rows, &alarm) ? 0 : sql_damaged(history, err);
-		if (!ret)
-			take(&alarm, context);
+	ret = ret   ?:
+		      sql_prepare(
+			      history, &rows, err,
+			      "SELECT time_us, channel, unit, alarm, active, value, threshold, id FROM alarms WHERE time_us BETWEEN ? AND ? AND id <= ? AND id >= ? ORDER BY id",
+			      "iii", span.from_us, span.to_us, last);
+
+	for (ret = ret ?: 1; ret > 0;) {
+		ret = read_batch(history, rows, &batch, err);
+		sqlite3_reset(rows);
+		for (int i = 0; ret >= 0 && i < batch.count; i++)
+			take(&batch.alarms[i], context);
 	}
 	sqlite3_finalize(rows);
 	return ret;

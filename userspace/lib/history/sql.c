@@ -2,9 +2,12 @@
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <unistd.h>
+#include <sys/stat.h>
 
 #include "lib/history/sql.h"
+
+#define INDEX_TRIES 100
+#define INDEX_PAUSE_MS 10
 
 int sql_error(struct history *history, struct error *err)
 {
@@ -69,13 +72,34 @@ int sql_prepare(struct history *history, sqlite3_stmt **stmt, struct error *err,
 	return ret;
 }
 
+int64_t sql_changed_ns(const char *path)
+{
+	struct stat st;
+
+	return stat(path, &st) ? -1 :
+				 (st.st_mtim.tv_sec * INT64_C(1000000000) + st.st_mtim.tv_nsec) | 1;
+}
+
+/* A reader who may not write the log's index has caught the writer in the middle of changing it. */
+static bool index_is_changing(sqlite3 *db)
+{
+	int code = sqlite3_extended_errcode(db);
+
+	return code == SQLITE_READONLY_RECOVERY || code == SQLITE_READONLY_CANTINIT;
+}
+
 int sql_step(struct history *history, sqlite3_stmt *stmt, struct error *err)
 {
 	int ret = sqlite3_step(stmt);
 
-	if (history->unlocked &&
-	    !access(sqlite3_filename_wal(sqlite3_db_filename(history->db, "main")), F_OK))
-		return error_set(err, -EAGAIN, "%s was opened for writing meanwhile: try again",
+	for (int i = 0; ret == SQLITE_READONLY && i < INDEX_TRIES && index_is_changing(history->db);
+	     i++) {
+		sqlite3_sleep(INDEX_PAUSE_MS);
+		sqlite3_reset(stmt);
+		ret = sqlite3_step(stmt);
+	}
+	if (history->unlocked_ns && history->unlocked_ns != sql_changed_ns(history->path))
+		return error_set(err, -EAGAIN, "%s was written to meanwhile: try again",
 				 history->path);
 	if (ret != SQLITE_ROW && ret != SQLITE_DONE)
 		return sql_error(history, err);

@@ -19,6 +19,8 @@ int sql_run(struct history *history, int64_t *result, struct error *err, const c
 	    const char *types, ...);
 /* 1 for a row, 0 at the end, or an error. */
 int sql_step(struct history *history, sqlite3_stmt *stmt, struct error *err);
+/* When a file was last written; never 0. */
+int64_t sql_changed_ns(const char *path);
 double sql_double(sqlite3_stmt *stmt, int column);
 void sql_text(sqlite3_stmt *stmt, int column, char *text, size_t size);
 

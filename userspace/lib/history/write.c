@@ -11,9 +11,6 @@
 #include "lib/link/clock.h"
 #include "lib/text/timestamp.h"
 
-/* So that a lowered limit does not hold up recording, or double the file in the log. */
-#define PRUNED_SEGMENTS_MAX 2000
-
 /* How long recorders have run on this file. Unlike the wall clock, it never jumps. */
 static int64_t run_us(const struct history *history)
 {
@@ -68,6 +65,24 @@ int history_add_alarm(struct history *history, const struct history_alarm *alarm
 		       alarm->limit);
 }
 
+int history_end_alarms(struct history *history, int64_t time_us, struct error *err)
+{
+	/* clang-format off */
+	static const char sql[] =
+		"WITH raised AS (SELECT *,"
+		"    (SELECT max(stream) FROM channels c JOIN members m ON m.channel = c.id"
+		"     WHERE name = a.channel) AS last_stream"
+		"  FROM alarms a"
+		"  WHERE active AND id IN (SELECT max(id) FROM alarms GROUP BY channel, alarm))"
+		"INSERT INTO alarms SELECT NULL, coalesce(nullif(?, 0), max(time_us, coalesce("
+		"  (SELECT time_us FROM scans WHERE stream = last_stream ORDER BY id DESC LIMIT 1),"
+		"  (SELECT max_us FROM segments WHERE stream = last_stream ORDER BY id DESC LIMIT 1),"
+		"  time_us))), ?, channel, unit, alarm, 0, NULL, threshold FROM raised ORDER BY id";
+	/* clang-format on */
+
+	return sql_run(history, NULL, err, sql, "ii", time_us, run_us(history));
+}
+
 /* @values has @width for each of @count scans. */
 struct segment {
 	int64_t stream;
@@ -105,6 +120,7 @@ static int store_segment(struct history *history, struct segment *segment, struc
 				    pack_values(blob, segment->values + i, count, segment->width),
 				    SQLITE_STATIC);
 		ret = sql_step(history, stmt, err);
+		history->damaged |= ret && sqlite3_errcode(history->db) == SQLITE_CONSTRAINT;
 		sqlite3_reset(stmt);
 	}
 	return ret;
@@ -162,25 +178,32 @@ int history_compact(struct history *history, struct error *err)
 	return ret ?: history_exec(history, "DELETE FROM scans", err);
 }
 
-/* Returns 1 if it has deleted the oldest segment. */
-static int prune_one(struct history *history, int64_t wall_limit_us, int64_t run_limit_us,
-		     int64_t max_bytes, struct error *err)
+static int used_bytes(struct history *history, int64_t *bytes, struct error *err)
 {
-	int64_t oldest = 0, bytes = 0;
-	int ret = sql_run(
-		history, &bytes, err,
+	return sql_run(
+		history, bytes, err,
 		"SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size",
 		"");
+}
 
-	ret = ret   ?:
-		      sql_run(history, &oldest, err,
-			      "SELECT id FROM segments WHERE id = (SELECT min(id) FROM segments) AND (? OR max_us < ? AND run_us < ?)",
-			      "iii", (int64_t)(bytes > max_bytes), wall_limit_us, run_limit_us);
+/*
+ * Returns 1 if it has deleted the oldest segment. Of the newest, an empty row in no stream stays,
+ * or SQLite would give out ids again that a reader may have noted.
+ */
+static int prune_one(struct history *history, int64_t wall_limit_us, int64_t run_limit_us,
+		     bool for_room, struct error *err)
+{
+	int64_t oldest = 0;
+	int ret = sql_run(
+		history, &oldest, err,
+		"SELECT id FROM segments WHERE id = (SELECT id FROM segments WHERE stream ORDER BY id LIMIT 1) AND (? OR max_us < ? AND run_us < ?)",
+		"iii", (int64_t)for_room, wall_limit_us, run_limit_us);
+
 	if (ret || !oldest)
 		return ret;
 
 	/* For room, alarms go when the samples that followed them do. */
-	if (bytes > max_bytes)
+	if (for_room)
 		ret = sql_run(
 			history, NULL, err,
 			"DELETE FROM alarms WHERE id < coalesce((SELECT id FROM alarms WHERE run_us > (SELECT run_us FROM segments WHERE id = ?) ORDER BY id LIMIT 1), 1e18)",
@@ -188,23 +211,47 @@ static int prune_one(struct history *history, int64_t wall_limit_us, int64_t run
 	ret = ret   ?:
 		      sql_run(history, NULL, err, "DELETE FROM samples WHERE segment = ?", "i",
 			      oldest);
-	ret = ret ?: sql_run(history, NULL, err, "DELETE FROM segments WHERE id = ?", "i", oldest);
+	ret = ret   ?:
+		      sql_run(history, NULL, err,
+			      "DELETE FROM segments WHERE id <= ? AND id < (SELECT max(id) FROM segments)",
+			      "i", oldest);
+	ret = ret   ?:
+		      sql_run(history, NULL, err,
+			      "UPDATE segments SET stream = 0, count = 0, times = x'' WHERE id = ?",
+			      "i", oldest);
 	return ret ?: 1;
 }
 
-/* Data must be old by both clocks, so that a wall clock that leaps ahead deletes nothing. */
-int history_prune(struct history *history, int64_t keep_us, int64_t max_bytes, struct error *err)
+/* Scans that a full disk has kept from being compacted go last. Returns 1 if there were any. */
+static int prune_scans(struct history *history, struct error *err)
 {
-	int64_t wall_limit_us = timestamp_now_ns(CLOCK_REALTIME) / 1000 - keep_us;
-	int64_t run_limit_us = run_us(history) - keep_us;
-	int ret = 1;
+	int ret = sql_run(history, NULL, err,
+			  "DELETE FROM scans WHERE id = (SELECT min(id) FROM scans)", "");
 
-	for (int i = 0; i < PRUNED_SEGMENTS_MAX && ret > 0; i++)
-		ret = prune_one(history, wall_limit_us, run_limit_us, max_bytes, err);
-	if (ret < 0)
-		return ret;
-	return sql_run(
-		history, NULL, err,
-		"DELETE FROM alarms WHERE id < coalesce((SELECT id FROM alarms WHERE time_us >= ? OR run_us >= ? ORDER BY id LIMIT 1), 1e18)",
-		"ii", wall_limit_us, run_limit_us);
+	return ret ?: sqlite3_changes(history->db);
+}
+
+/* Data must be old by both clocks, so that a wall clock that leaps ahead deletes nothing. */
+int history_prune(struct history *history, const struct history_limits *limits, int64_t step_bytes,
+		  struct error *err)
+{
+	int64_t wall_limit_us = timestamp_now_ns(CLOCK_REALTIME) / 1000 - limits->keep_us;
+	int64_t run_limit_us = run_us(history) - limits->keep_us;
+	int64_t before, bytes;
+	int ret = used_bytes(history, &before, err);
+
+	for (bytes = before; !ret; ret = used_bytes(history, &bytes, err)) {
+		if (before - bytes > step_bytes)
+			return 1;
+		ret = prune_one(history, wall_limit_us, run_limit_us, bytes > limits->max_bytes,
+				err);
+		if (!ret && bytes > limits->max_bytes)
+			ret = prune_scans(history, err);
+		if (ret <= 0)
+			break;
+	}
+	return ret   ?:
+		       sql_run(history, NULL, err,
+			       "DELETE FROM alarms WHERE id < coalesce((SELECT id FROM alarms WHERE time_us >= ? OR run_us >= ? ORDER BY id LIMIT 1), 1e18)",
+			       "ii", wall_limit_us, run_limit_us);
 }
