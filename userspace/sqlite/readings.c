@@ -133,6 +133,19 @@ static int rows_close(sqlite3_vtab_cursor *base)
 	return SQLITE_OK;
 }
 
+/* A cursor would take a segment without its values for pruned, which within a query it cannot be. */
+static int check_segments(struct history *history, int64_t channel, struct history_span span,
+			  struct error *err)
+{
+	int64_t lost = 0;
+	int ret = sql_run(
+		history, &lost, err,
+		"SELECT 1 FROM members m CROSS JOIN segments s ON s.stream = m.stream WHERE channel = ? AND max_us >= ? AND min_us <= ? AND NOT EXISTS (SELECT 1 FROM samples WHERE segment = s.id AND position = m.position)",
+		"iii", channel, span.from_us, span.to_us);
+
+	return lost ? sql_damaged(history, err) : ret;
+}
+
 /* Whether a gap is marked must not depend on where a query's span ends. */
 static int begin_channel(struct rows *rows, struct error *err)
 {
@@ -140,6 +153,7 @@ static int begin_channel(struct rows *rows, struct error *err)
 	struct history_span wide = rows->selection.span;
 	int ret = history_surround(rows->history, channel, &wide, err);
 
+	ret = ret ?: check_segments(rows->history, channel, wide, err);
 	rows->reading = !ret;
 	return ret ?: history_cursor_open(&rows->cursor, rows->history, channel, wide, err);
 }

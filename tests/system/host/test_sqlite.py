@@ -155,6 +155,7 @@ def test_joins_and_alternatives_lose_and_repeat_nothing(tangled, query):
     ("UPDATE samples SET data = substr(data, 1, 9) WHERE segment = 3", "is damaged"),
     ("UPDATE samples SET data = CAST(data || x'01' AS BLOB)", "is damaged"),
     ("UPDATE segments SET times = x'' WHERE id = 2", "is damaged"),
+    ("DELETE FROM samples WHERE segment = 3", "is damaged"),
     ("UPDATE segments SET count = 99999", "is damaged"),
     ("UPDATE scans SET data = x'7f01'", "is damaged"),
     ("UPDATE scans SET time_us = 9e18", "is damaged"),
