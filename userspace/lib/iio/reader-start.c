@@ -204,6 +204,7 @@ int reader_follow_scales(struct reader *reader, struct error *err)
 
 	reader->gap = true;
 	reader->time_ns += GAP_DELAY_NS;
+	reader->our_time_ns += GAP_DELAY_NS;
 	return reader_start(reader, err);
 }
 

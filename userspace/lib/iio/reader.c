@@ -27,6 +27,22 @@ static ssize_t take_sample(const struct iio_channel *iio, void *sample, size_t s
 	return (ssize_t)size;
 }
 
+static void date_scan(struct reader *reader)
+{
+	int64_t monotonic_ns, wall_ns;
+
+	reader->our_time_ns = reader->time_ns;
+	if (!reader->config.uri || !reader->timestamp)
+		return;
+
+	do {
+		monotonic_ns = timestamp_now_ns(CLOCK_MONOTONIC);
+		wall_ns = timestamp_now_ns(CLOCK_REALTIME);
+	} while (timestamp_now_ns(CLOCK_MONOTONIC) - monotonic_ns > TIMEBASE_READING_NS);
+	reader->our_time_ns = timebase_map(&reader->timebase, reader->time_ns, monotonic_ns,
+					   wall_ns);
+}
+
 static int next_buffered(struct reader *reader)
 {
 	while (reader->next_scan == reader->scans) {
@@ -44,6 +60,7 @@ static int next_buffered(struct reader *reader)
 		channel_clear(&reader->channels[i]);
 	if (iio_buffer_foreach_sample(reader->buffer, take_sample, reader) == -ENOLINK)
 		return -ENOLINK;
+	date_scan(reader);
 	reader->next_scan++;
 	return 0;
 }
@@ -67,6 +84,7 @@ static int next_polled(struct reader *reader)
 		return ret;
 
 	reader->time_ns = timestamp_now_ns(CLOCK_REALTIME);
+	reader->our_time_ns = reader->time_ns;
 	for (size_t i = 0; i < reader->count; i++) {
 		/* After silence, each further channel would wait as long in vain. */
 		if (ret == -ETIMEDOUT)

@@ -10,6 +10,7 @@
 #include <stdatomic.h>
 
 #include "lib/iio/channel.h"
+#include "lib/iio/timebase.h"
 #include "lib/error.h"
 #include "lib/models/reading.h"
 
@@ -47,6 +48,7 @@ struct reader_config {
  * @channels: in the order asked for
  * @count: their number
  * @time_ns: of the last scan: the device's timestamp if that is wall-clock time, else ours
+ * @our_time_ns: the same on this machine's wall clock. It runs backwards only if that does.
  * @gap: that scan has no values, and stands for a pause in which new scales were taken up
  * @trouble: how it falls short of its configuration though it works; else empty
  */
@@ -54,6 +56,7 @@ struct reader {
 	struct reader_channel *channels;
 	size_t count;
 	int64_t time_ns;
+	int64_t our_time_ns;
 	bool gap;
 	struct error trouble;
 
@@ -62,6 +65,7 @@ struct reader {
 	struct context *context;
 	struct iio_device *device;
 	struct iio_channel *timestamp;
+	struct timebase timebase;
 	struct iio_buffer *buffer;
 	size_t scan_size;
 	size_t scans;
