@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// What stands beside a curve's name: the value under the cursor, the live one, or the extremes.
+
+import { readingText } from "./age.js";
+import { NO_VALUE, numberText, withUnit } from "./format.js";
+import { isBreak, pointAt } from "./traces.js";
+
+// A mean would not be a value that was ever read, so a point of several samples gives its extremes.
+function extremesText(points, unit) {
+	if (!points.length)
+		return "no value";
+
+	const least = Math.min(...points.map(point => point[1])), most = Math.max(...points.map(point => point[3]));
+
+	return withUnit(least === most ? numberText(least) : `${numberText(least)} … ${numberText(most)}`, unit);
+}
+
+export function cursorText({ points, unit }, time, reach) {
+	const point = pointAt(points, time, reach);
+
+	return extremesText(point ? [point] : [], unit);
+}
+
+export function rangeText({ points, unit }, [from, to]) {
+	return extremesText(points.filter(point => !isBreak(point) && point[0] >= from && point[0] <= to), unit);
+}
+
+export function liveText({ name, unit }, live) {
+	if (!live)
+		return NO_VALUE;
+
+	const channel = live.channels.find(channel => channel.name === name && channel.unit === unit);
+
+	return channel ? readingText(live, channel) : "not recorded now";
+}
