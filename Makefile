@@ -3,7 +3,7 @@
 VERSION := 0.1.0
 BUILD ?= build
 
-.PHONY: all bench clean deb demo lint slow soak test test-debug
+.PHONY: all bench clean deb demo lint live slow soak test test-debug
 .DELETE_ON_ERROR:
 all:
 
@@ -20,6 +20,11 @@ include tests/fuzz/build.mk
 demo:
 	@tools/setup demo
 	@tools/demo
+
+live:
+	@tools/setup build
+	@$(MAKE) -s all
+	@tools/live $(PORT)
 
 test:
 	@tools/setup test
