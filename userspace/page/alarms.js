@@ -25,12 +25,18 @@ function activeRow(live, { channel, alarm, since }) {
 		amountText(channel.limits[alarm], channel.unit), timeText(Date.parse(since))];
 }
 
+// An end without a value is that of the recorder or the channel, and no return to normal.
+function changeText(alarm, state, value) {
+	if (state === "raised")
+		return `${alarmText(alarm)} raised`;
+	return value === null ? `${alarm} no longer watched` : `✓ ${alarm} cleared`;
+}
+
 function pastRow({ time, channel, alarm, state, value, unit, limit }) {
 	const at = Date.parse(time);
 	const href = addressOf("curves", { channel, from: isoText(at - AROUND), to: isoText(at + AROUND) });
 
-	return [{ text: channel, href },
-		state === "raised" ? `${alarmText(alarm)} raised` : `✓ ${alarm} cleared`,
+	return [{ text: channel, href }, changeText(alarm, state, value),
 		amountText(value, unit), amountText(limit, unit), timeText(at)];
 }
 

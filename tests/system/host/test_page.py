@@ -159,6 +159,7 @@ def test_silent_module_loses_its_values_and_shows_in_the_health(page, plant):
     page.says("#sources tr", "oven ✓ answers 10 Hz")
     page.says("#sources tr", "tank ✕ no answer")
     page.says("#storage tr", "✓ records")
+    assert re.search(r"kB of 1 GB \d+ s ago [1-9]", page.texts("#storage tbody tr")[0])
     assert page.texts("#trouble-count") == ["1"]
 
 
@@ -262,12 +263,17 @@ def test_live_curve_grows_by_its_end_and_keeps_its_gap(page, plant):
 
 
 def test_failing_history_behind_a_live_curve_is_told(page, plant):
+    page.before_page(HOLD)
     page.open(plant.start(), "curves", channel="tank/level", last="1min")
     page.says("#caption", "Live")
-    away = plant.recorder.file.rename(plant.recorder.file.with_name("away"))
-    page.says("#curves-error", "The history cannot be read")
+    page.run("window.held = 'api/history'")
+    page.says("#curves-error", "The history cannot be read: the recorder is slow to answer")
+    page.run("""window.goodFetch = fetch;
+        window.fetch = (url, options) => goodFetch(url.replace("tank", "gone"), options);
+        release()""")
+    page.says("#curves-error", "The history cannot be read: the history has no channel")
     assert page.find("#panels[data-stale]") and "Live" not in page.texts("#caption")[0]
-    away.rename(plant.recorder.file)
+    page.run("window.fetch = goodFetch")
     page.shows("#curves-error, #caption", "", "Live: the last 60 s")
 
 
@@ -381,13 +387,12 @@ def test_overview_works_without_dygraphs_and_with_a_password_in_the_address(page
 
 def test_past_alarms_are_paged_without_loss(page, plant):
     page.open(plant.start_with_past(), "alarms", to="2026-03-02T00:00:00Z")
-    seen = set()
-    for rows in 100, 52:
-        page.waits("#past-alarms tbody tr", lambda texts: len(texts) == rows, rows)
-        seen.update(page.texts("#past-alarms td:nth-child(3)"))
-        if rows == 100:
-            page.click("#older-alarms")
-    assert seen == {f"{n} °C" for n in range(150)} and page.texts("#older-alarms") == []
+    page.says("#past-alarms tr", "kiln low no longer watched 200 °C")
+    newest = page.texts("#past-alarms td:nth-child(3)")
+    assert newest == ["", *(f"{n} °C" for n in range(149, 50, -1))]
+    page.click("#older-alarms")
+    page.shows("#past-alarms td:nth-child(3)", *(f"{n} °C" for n in range(51, -1, -1)))
+    assert page.texts("#older-alarms") == []
 
 
 def test_names_stay_text_and_nothing_is_wider_than_a_phone(page, plant):
