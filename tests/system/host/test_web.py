@@ -4,6 +4,7 @@
 import contextlib
 import csv
 import io
+import os
 import shutil
 import signal
 import socket
@@ -12,9 +13,11 @@ from datetime import datetime
 
 import pytest
 
+import plant
 from fake_iiod import INVALID
 from harness import BIN, wait_for
 from recording import OVEN, hold
+from simulator import Simulator
 from web import WEB, Web, free_port, serve
 
 
@@ -55,6 +58,39 @@ def test_live_health_of_sources_outputs_and_storage(recorder, iiod):
     assert web.shows(value=None, status="lost")["fault"] == "its source is lost"
     source, = web.json("/api/live")["sources"]
     assert source["up"] is False and source["failures"] > 0
+
+
+def test_a_bus_with_named_values_faults_in_words_and_an_output(recorder):
+    text = plant.bus(
+        plant.module("oven", "is9101", 1),
+        plant.module("io", "generic", 2, plant.channel("door", 0, states="shut,open"),
+                     plant.channel("horn", 0, table="coil", output="yes")),
+        settings="port = {port}\nbaud = 115200\n")
+    with Simulator(text, commands=["set io door 1", "sensor oven 0 open-lead-c"]) as sim:
+        web = serve(recorder, f"[source plant]\nbus = {sim.bus_file}\nrate = 10\n"
+                    "[channel io/door]\nhigh = 5\noutput = horn\n"
+                    "[output horn]\nchannel = io/horn\n")
+        web.shows("oven/ch1", label="ch1", value=None, status="open-lead-c", fault="lead C is open")
+        web.shows("io/door", value=1, state="open")
+        sim.set("io", "door", 7)
+        assert "state" not in web.shows("io/door", value=7)
+        wait_for(lambda: web.json("/api/live")["outputs"] == [
+            {"name": "horn", "on": True, "trouble": None}])
+        assert b'fieldiio_output_on{output="horn"} 1\n' in web.request("/metrics").body
+
+
+def test_a_stuck_recorder_gives_no_old_values(recorder):
+    web = serve(recorder)
+    web.shows(value=20)
+    text = recorder.config.read_text()
+    recorder.config.unlink()
+    os.mkfifo(recorder.config)
+    recorder.process.send_signal(signal.SIGHUP)
+    with open(recorder.config, "w") as config:
+        wait_for(lambda: web.request("/api/live").status == 503)
+        assert web.error(503, "/metrics") == "the recorder has no current values"
+        config.write(text)
+    wait_for(lambda: web.request("/api/live").status == 200)
 
 
 def test_hostile_names_and_units_stay_text(recorder):

@@ -101,14 +101,16 @@ def test_after_a_step_back_of_the_clock_both_runs_show(recorder, history):
 
 
 def test_each_channel_has_an_id_that_selects_it(recorder, history):
-    history.record("a", timed([1, 1]), "degC")
-    history.record("a", timed([2], from_s=5), "degF")
+    history.record("a", timed([1]), "degC")
     history.record("b", [])
+    history.record("a", timed([1], from_s=1), "degC", loose=1)
+    history.record("a", timed([2], from_s=5), "degF")
     web = serve(recorder)
-    old, new, empty = web.json("/api/channels")["channels"][:3]
+    old, empty, new = web.json("/api/channels")["channels"][:3]
     assert old == {"name": "a", "unit": "degC", "id": "a (degC)",
                    "first": "2026-03-09T00:00:00.000Z", "last": "2026-03-09T00:00:01.000Z"}
     assert (new["id"], empty["id"], empty["first"], empty["last"]) == ("a", "b", None, None)
+    assert new["first"] == new["last"] == "2026-03-09T00:00:05.000Z"
     assert [curve(web, 0, 9, channel=each["id"])[0][0][1] for each in (old, new)] == [1, 2]
 
 

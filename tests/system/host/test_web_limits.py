@@ -142,7 +142,7 @@ def test_long_queries_starve_no_live_value_and_end_with_their_clients(recorder, 
         asking.append(keep(web.ask("/api/history", **LONG)))
         assert web.request("/metrics").status == 200
     refused = answered(asking)
-    assert len(asking) - len(refused) <= 3 + 16 + 1 and len(asking) > 16
+    wait_for(lambda: 16 < len(asking) - len(answered(asking)) <= 3 + 16)
     assert b"16 queries wait for the history" in keep(begun(refused[0])).read()
     assert web.channel()["value"] == 20
     assert answered(asking[:3]) == []

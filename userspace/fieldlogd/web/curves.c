@@ -178,8 +178,8 @@ static int put_series(struct curve *curve, struct error *err)
 
 	ret = ret   ?:
 		      web_open_list(curve->out,
-				    json_pack("{so so so}", "name", web_text(channel->name), "unit",
-					      web_text(channel->unit), "limits",
+				    json_pack("{s:o s:o s:o}", "name", web_text(channel->name),
+					      "unit", web_text(channel->unit), "limits",
 					      web_limits(channel->limits)),
 				    "points", err);
 	ret = ret ?: put_points(curve, err);
@@ -199,7 +199,7 @@ static int put_curves(struct request *request, const struct history_query *query
 
 	/* To outlet_time(), 0 is no time. */
 	ret = web_open_list(request->out,
-			    json_pack("{so so}", "from", outlet_time(query->span.from_us ?: 1),
+			    json_pack("{s:o s:o}", "from", outlet_time(query->span.from_us ?: 1),
 				      "to", outlet_time(query->span.to_us ?: 1)),
 			    "series", err);
 	for (size_t i = 0; i < query->count && !ret; i++) {

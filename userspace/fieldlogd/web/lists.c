@@ -32,23 +32,19 @@ static bool name_selects(const struct history_query *query, size_t index)
 	return true;
 }
 
-static int put_channel(const struct history_query *query, size_t index, FILE *out,
-		       struct error *err)
+static int put_channel(const struct history_query *query, size_t index, struct history_span extent,
+		       FILE *out, struct error *err)
 {
 	const struct history_channel *channel = &query->channels[index];
 	char title[HISTORY_NAME_SIZE + HISTORY_UNIT_SIZE + sizeof(" ()")];
-	struct history_span extent;
-	int ret = history_extent(query->history, channel->id, &extent, err);
 
-	if (ret)
-		return ret;
 	if (extent.from_us > extent.to_us)
 		extent = (struct history_span){};
 
 	snprintf(title, sizeof(title), "%s (%s)", channel->name, channel->unit);
 	return web_put_item(out, index,
-			    json_pack("{so so so so so}", "name", web_text(channel->name), "unit",
-				      web_text(channel->unit), "id",
+			    json_pack("{s:o s:o s:o s:o s:o}", "name", web_text(channel->name),
+				      "unit", web_text(channel->unit), "id",
 				      web_text(name_selects(query, index) ? channel->name : title),
 				      "first", outlet_time(extent.from_us), "last",
 				      outlet_time(extent.to_us)),
@@ -58,11 +54,18 @@ static int put_channel(const struct history_query *query, size_t index, FILE *ou
 static int put_channels(struct request *request, const struct history_query *query,
 			unsigned int number __attribute__((unused)), struct error *err)
 {
-	int ret = web_open_list(request->out, json_object(), "channels", err);
+	struct history_span *extents = calloc(query->count + 1, sizeof(*extents));
+	int ret;
 
+	if (!extents)
+		return error_set(err, -ENOMEM, "out of memory");
+
+	ret = history_extents(query->history, query->channels, query->count, extents, err);
+	ret = ret ?: web_open_list(request->out, json_object(), "channels", err);
 	for (size_t i = 0; i < query->count && !ret; i++)
-		ret = put_channel(query, i, request->out, err);
+		ret = put_channel(query, i, extents[i], request->out, err);
 	web_close_list(request->out);
+	free(extents);
 	return ret;
 }
 
@@ -91,7 +94,7 @@ static int put_alarms(struct request *request, const struct history_query *query
 
 	ret = history_alarms(query->history, query->span, take_alarm, &newest, err);
 	ret = ret   ?:
-		      web_open_list(request->out, json_pack("{sb}", "more", newest.seen > limit),
+		      web_open_list(request->out, json_pack("{s:b}", "more", newest.seen > limit),
 				    "alarms", err);
 	for (size_t i = 0; i < newest.seen && i < limit && !ret; i++)
 		ret = web_put_item(request->out, i,

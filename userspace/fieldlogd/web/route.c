@@ -142,7 +142,7 @@ static int wrap(struct request *request, char **text, size_t size, struct MHD_Re
 static int tell_error(struct request *request, struct error *err)
 {
 	request->filename[0] = '\0';
-	return web_put_item(request->out, 0, json_pack("{so}", "error", web_text(err->text)), err);
+	return web_put_item(request->out, 0, json_pack("{s:o}", "error", web_text(err->text)), err);
 }
 
 static int respond(struct request *request, int (*get)(struct request *request, struct error *err),

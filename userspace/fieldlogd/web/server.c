@@ -194,7 +194,7 @@ static int start(void *outlet, struct error *err)
 	if (pthread_create(&web->keeper, NULL, keep, web)) {
 		MHD_stop_daemon(web->daemon);
 		web->daemon = NULL;
-		return error_set(err, -EAGAIN, "cannot start a thread");
+		return error_set(err, -EAGAIN, "there is no room for another thread");
 	}
 	announce(&web->settings, address);
 	return 0;

@@ -196,6 +196,10 @@ int history_alarms(struct history *history, struct history_span span,
 		   void (*take)(const struct history_alarm *alarm, void *context), void *context,
 		   struct error *err);
 
+/* extents.c. As history_extent() for each of @channels, which are in history_channels()' order. */
+int history_extents(struct history *history, const struct history_channel *channels, size_t count,
+		    struct history_span *spans, struct error *err);
+
 /* cursor.c */
 
 /* Where a channel's samples are: in a segment, or with @segment 0 in scans of @width values. */
