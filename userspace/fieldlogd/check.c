@@ -8,15 +8,24 @@
 /* The one directory that the service's sandbox lets it write. systemd makes it at the first start. */
 #define STATE_DIRECTORY "/var/lib/fieldiio/"
 
+static void warn_of_line(const struct log_line *line)
+{
+	const struct bus *bus = &line->bus;
+
+	for (const char *text = bus->warnings; text && *text; text = strchr(text, '\n') + 1)
+		journal(LOG_WARNING, "warning: %.*s", (int)strcspn(text, "\n"), text);
+	if (bus->protocol == BUS_TC_ASCII && !bus->checksum && bus->module_count > 1)
+		journal(LOG_WARNING,
+			"warning: source %s: without checksums a reply does not say whose it is, so a very late one can pass for another indicator's",
+			line->name);
+}
+
 int load_config(struct config **out, const struct config_origin *origin, struct error *err)
 {
 	int ret = config_load(out, origin, err);
 
-	for (size_t i = 0; !ret && i < (*out)->line_count; i++) {
-		for (const char *line = (*out)->lines[i]->bus.warnings; line && *line;
-		     line = strchr(line, '\n') + 1)
-			journal(LOG_WARNING, "warning: %.*s", (int)strcspn(line, "\n"), line);
-	}
+	for (size_t i = 0; !ret && i < (*out)->line_count; i++)
+		warn_of_line((*out)->lines[i]);
 	return ret;
 }
 

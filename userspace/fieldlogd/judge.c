@@ -116,14 +116,20 @@ void judge_scan(struct monitor *monitor, struct item *scan)
 	queue_push(&monitor->recorder->queue, scan);
 }
 
+static bool is_overdue(const struct source *source)
+{
+	const struct log_line *line = source->line;
+	int64_t now_us = clock_us(), silent_us = now_us - source->heard_us;
+
+	if (line && silent_us > line->turn_max_us && now_us - line->turn_us > line->turn_max_us)
+		return true;
+	return silent_us > (source->failing ? source->pace.patience_us : source->pace.timeout_us);
+}
+
 void judge_silence(struct monitor *monitor)
 {
-	int64_t now_us = clock_us();
-
 	for_each_source(source, monitor->config) {
-		if (source->lost ||
-		    now_us - source->heard_us >
-			    (source->failing ? source->pace.patience_us : source->pace.timeout_us))
+		if (source->lost || is_overdue(source))
 			lose(monitor, source);
 	}
 }
@@ -161,6 +167,8 @@ static void hand_over_channel(struct monitor *monitor, struct log_channel *from,
 			alarm->pending = false;
 			announce(monitor, from, kind, NAN, wall_us());
 		}
+		if (!to && alarm->untold)
+			programs_adopt(&monitor->programs, alarm, kind, &from->record);
 	}
 	if (!to)
 		return;

@@ -7,31 +7,20 @@
 #include "fieldlogd/outlet/live.h"
 #include "fieldlogd/outputs.h"
 #include "fieldlogd/source/source.h"
+#include "fieldlogd/stall.h"
 #include "lib/link/clock.h"
-#include "lib/text/timestamp.h"
 
 /* On top of its timeout, for a source to be opened. */
 #define START_GRACE_US (2 * US_PER_S)
-/* Many ticks. */
-#define STALL_US (2 * US_PER_S)
-
-/* While the process is stopped or the machine sleeps, no source can fail. */
-static void notice_stall(struct monitor *monitor)
-{
-	int64_t now_us = timestamp_now_ns(CLOCK_BOOTTIME) / 1000;
-
-	if (monitor->awake_us && now_us - monitor->awake_us > STALL_US) {
-		for_each_source(source, monitor->config)
-			source->stalled = true;
-	}
-	monitor->awake_us = now_us;
-}
 
 void monitor_take_scans(struct monitor *monitor)
 {
 	struct item *scan;
 
-	notice_stall(monitor);
+	if (stall_notice()) {
+		for_each_source(source, monitor->config)
+			source->stalled = true;
+	}
 	while ((scan = queue_pop(&monitor->inbox)))
 		judge_scan(monitor, scan);
 	if (monitor->changed)

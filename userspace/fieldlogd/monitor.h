@@ -6,10 +6,7 @@
 #include "fieldlogd/program.h"
 #include "fieldlogd/recorder.h"
 
-/*
- * @inbox takes the sources' scans. @changed: the outputs must follow some alarm. @awake_us: when
- * the main thread last ran, by a clock that counts sleep.
- */
+/* @inbox takes the sources' scans. @changed: the outputs must follow some alarm. */
 struct monitor {
 	struct config *config;
 	struct queue inbox;
@@ -17,7 +14,6 @@ struct monitor {
 	struct programs programs;
 	struct outlet outlets[OUTLET_KINDS];
 	bool changed;
-	int64_t awake_us;
 };
 
 /*

@@ -59,7 +59,7 @@ static void take_over(struct alarm_output *output, struct config *old)
 			continue;
 		output->gpio = held->gpio;
 		held->gpio = NULL;
-		held->handed_over = true;
+		held->released = true;
 	}
 }
 
@@ -106,7 +106,7 @@ void outputs_tick(struct config *config)
 void outputs_close(struct config *config)
 {
 	for_each_output(output, config) {
-		if (!output->handed_over)
+		if (!output->released)
 			set(output, output->on_when_stopped);
 		gpio_close(output->gpio);
 		output->gpio = NULL;

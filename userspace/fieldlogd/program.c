@@ -3,6 +3,7 @@
 #include <signal.h>
 #include <spawn.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -15,6 +16,12 @@ enum urgency {
 	URGENT_LIMIT,
 	URGENT_NOT,
 	URGENCIES
+};
+
+struct orphan {
+	struct orphan *next;
+	struct history_alarm change;
+	unsigned int changes;
 };
 
 /* A run starts only while fewer than so many are under way, so urgent ones always find room. */
@@ -122,9 +129,34 @@ static void tell(struct programs *programs, const struct config *config,
 	}
 }
 
+void programs_adopt(struct programs *programs, const struct alarm *alarm, enum alarm_kind kind,
+		    const struct history_channel *channel)
+{
+	struct orphan *orphan = malloc(sizeof(*orphan));
+
+	if (!orphan)
+		return;
+	*orphan = (struct orphan){ programs->orphans, alarm_describe(alarm, kind, channel),
+				   alarm->untold };
+	programs->orphans = orphan;
+}
+
+static void tell_orphans(struct programs *programs, const char *path)
+{
+	while (programs->orphans && (!path || programs->count < room[URGENT_NOT])) {
+		struct orphan *orphan = programs->orphans;
+
+		if (path)
+			launch(programs, path, &orphan->change, orphan->changes);
+		programs->orphans = orphan->next;
+		free(orphan);
+	}
+}
+
 void programs_tick(struct programs *programs, const struct config *config)
 {
 	reap(programs);
+	tell_orphans(programs, config->program);
 	for (enum urgency urgency = 0; config->program && urgency < URGENCIES; urgency++) {
 		for_each_source(source, config) {
 			for_each_channel(channel, source)

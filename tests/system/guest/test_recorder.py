@@ -103,21 +103,22 @@ def test_temperature_over_its_limit_drives_a_line_and_is_recorded(guest, level):
         ["bottom", "degC", "low", "raised", "-3", "0"],
         ["top", "degC", "high", "cleared", "170", "180"],
         ["bottom", "degC", "low", "cleared", "3", "0"],
-        ["top", "degC", "fault", "raised", "", ""]]
+        ["top", "degC", "fault", "raised", "", ""],
+        ["top", "degC", "fault", "cleared", "", ""]]
 
 
 @ONLY_DEBUG
 def test_chip_that_comes_late_or_comes_back_gets_its_level(guest, level):
     guest.sims[QUIET].set("kiln", "all", 200)
-    guest.sh(f"echo 0 >{GPIO}/live")
-    recorder = Recorder(guest, ALARMS)
-    recorder.says("top: high alarm raised")
+    recorder = None
     for times in 1, 2:
+        guest.sh(f"echo 0 >{GPIO}/live")
+        recorder = recorder or Recorder(guest, ALARMS)
+        recorder.says("top: high alarm raised")
         recorder.says("output horn: cannot open GPIO chip", times)
         guest.sh(f"echo 1 >{GPIO}/live")
         recorder.says("output horn works again", times)
         assert level(2)
-        guest.sh(f"echo 0 >{GPIO}/live")
     recorder.stop()
 
 

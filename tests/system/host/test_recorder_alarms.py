@@ -155,3 +155,67 @@ def test_check_refuses_a_history_that_cannot_be_written(recorder, path):
     result = subprocess.run([BIN / "fieldlogd", "--check", "--config", recorder.config], text=True,
                             capture_output=True, timeout=DEADLINE_S)
     assert result.returncode == 2 and path in result.stderr
+
+
+def test_dead_board_does_not_hold_up_the_relay_of_a_healthy_one(recorder):
+    line = LINE + module("dead", "waveshare-relay-8ch", 4, timeout_ms=100)
+    with Simulator(line, commands=["set oven all 20", "power dead off"]) as sim:
+        recorder.start("".join(f"[output o{n}]\nchannel = dead/relay{n}\n[channel x{n}]\n"
+                               f"input = oven/ch1\nhigh = 100\noutput = o{n}\n"
+                               for n in range(1, 7)) + horn(sim))
+        recorder.says("output o6: ")
+        wait_for(lambda: recorder.runs("oven/ch1") == ["20"])
+        sim.log()
+        sim.set("oven", 0, 150)
+        wait_for(lambda: coil(sim))
+        asked = [(entry["address"], entry["function"]) for entry in sim.log()]
+        assert sum(address == 4 for address, _ in asked[:asked.index((2, 5))]) < 8
+        assert "oven/ch1: fault" not in recorder.log()
+
+
+def test_relay_that_keeps_changing_is_not_rewritten_at_every_scan(recorder, sim):
+    sim.set("oven", 0, 150)
+    recorder.start(horn(sim, rate=20))
+    for _ in range(4):
+        wait_for(lambda: coil(sim))
+        wait_for(lambda: sum(entry["address"] == 2 for entry in sim.log()))
+        sim.set_registers("relays", "coil", 2, 0)
+    wait_for(lambda: coil(sim))
+    assert recorder.log().count("by itself") == 1
+
+
+@pytest.mark.parametrize("mishap", ["reload", "port"])
+def test_stop_sets_the_relay_also_when_its_line_is_not_open(recorder, sim, mishap):
+    sim.set("oven", 0, 150)
+    recorder.start(horn(sim))
+    wait_for(lambda: coil(sim))
+    if mishap == "reload":
+        sim.fault("oven", "late", 1500, count=1)
+        wait_for(lambda: any(entry["faults"] for entry in sim.log()))
+        recorder.reload(horn(sim))
+    else:
+        sim.unplug()
+        recorder.says("cannot open")
+        sim.plug()
+    recorder.stop()
+    assert not coil(sim)
+
+
+def test_output_that_cannot_be_set_at_the_stop_is_said_to_be_left(recorder, sim):
+    sim.set("oven", 0, 150)
+    recorder.start(horn(sim))
+    wait_for(lambda: coil(sim))
+    sim.fault("relays", "silent")
+    recorder.stop()
+    assert "output horn could not be set" in recorder.log()
+
+
+def test_program_hears_of_an_alarm_that_a_reload_ends(recorder, iiod, tmp_path):
+    program, told = tmp_path / "tell", tmp_path / "told"
+    program.write_text(f'#!/bin/sh\necho "$FIELDLOG_CHANNEL $FIELDLOG_STATE" >>{told}\n')
+    program.chmod(0o755)
+    hold(iiod, 300000)
+    recorder.start(f"[program]\npath = {program}\n{OVEN}high = 180\n")
+    wait_for(told.exists)
+    recorder.reload(f"[program]\npath = {program}\n{OVEN.replace('top', 'side')}")
+    wait_for(lambda: told.read_text() == "top raised\ntop cleared\n", timeout_s=30)

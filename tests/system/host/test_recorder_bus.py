@@ -5,6 +5,7 @@ import json
 import signal
 import subprocess
 import time
+from datetime import datetime, timezone
 
 import pytest
 
@@ -179,3 +180,86 @@ def test_options_are_checked_like_the_keys_that_they_stand_for(recorder, tmp_pat
     assert "two channels" in check("--bus", file, "--config", recorder.config)
     file.write_text("[bus]\nport = /nonexistent\n")
     assert "no modules" in check(*options)
+
+
+def plain(name, address, **keys):
+    return module(name, "generic", address, channel("v", 0), **keys)
+
+
+def test_value_is_dated_by_its_answer_and_not_by_the_end_of_its_scan(recorder):
+    line = bus(module("a", "generic", 1, channel("v", 0), channel("w", 500), timeout_ms=1000),
+               settings=PORT)
+    with Simulator(line, commands=["set a v 1", "fault a ignore 500"]) as sim:
+        recorder.start(source(sim))
+        wait_for(lambda: any(entry.get("start") == 500 for entry in sim.log()))
+        asked = datetime.now(timezone.utc)
+        first = wait_for(lambda: recorder.rows("export", "--utc", "a/v"))[0]
+        assert first[1] == "1" and datetime.fromisoformat(first[0]) <= asked
+
+
+def test_slow_neighbour_does_not_make_a_module_lost(recorder):
+    line = bus(module("a", "generic", 1, *(channel(f"v{n}", 100 * n) for n in range(40))),
+               plain("b", 2), settings=PORT + "retries = 0\n").replace("3000", "500")
+    with Simulator(line, commands=["option a turnaround-us 270000"]) as sim:
+        recorder.start(source(sim))
+        wait_for(lambda: recorder.values("b/v"))
+        assert "b/v: fault" not in recorder.log()
+
+
+def test_late_indicator_without_checksums_does_not_pass_for_its_neighbour(recorder):
+    line = "[bus]\nprotocol = tc-ascii\nbaud = 115200\n" + "".join(
+        module(f"m{n}", "xjc-f600", n) for n in (1, 2))
+    with Simulator(line, commands=["set m1 0 111", "set m2 0 222", "fault m1 late 900",
+                                   "fault m2 late 200"]) as sim:
+        recorder.start(f"[source l]\nprotocol = tc-ascii\nport = {sim.port}\nbaud = 115200\n"
+                       "rate = 10\nchecksum = no\nretries = 0\ntimeout-ms = 400\n" + "".join(
+                           f"[channel c{n}]\nsource = l\naddress = {n}\ninput = gross1\n"
+                           for n in (1, 2)))
+        wait_for(lambda: len(recorder.values("c2")) > 2)
+        assert "111" not in recorder.values("c2") and "222" in recorder.values("c2")
+        assert "checksum" in recorder.log()
+
+
+def test_dead_indicator_with_peaks_is_backed_off(recorder):
+    line = bus(module("s", "xjc-f600", 1), module("t", "xjc-f600", 2, peak_register=256,
+                                                  timeout_ms=100),
+               settings=PORT + "protocol = tc-ascii\n")
+    with Simulator(line, commands=["power t off"]) as sim:
+        recorder.start(source(sim))
+        wait_for(lambda: len(recorder.values("s/gross1")) > 10)
+        assert sum(request.startswith(b"#02") for request in frames(sim)) < 15
+
+
+def test_idle_time_is_used_to_probe_every_dead_module(recorder):
+    line = bus(plain("a", 1), *(plain(f"d{n}", n, timeout_ms=20) for n in range(2, 8)),
+               settings=PORT)
+    with Simulator(line, commands=[f"power d{n} off" for n in range(2, 8)]) as sim:
+        recorder.start(source(sim, "rate = 0.5\n"))
+        recorder.says("d7/v: fault alarm raised")
+        sim.power("d7", True)
+        recorder.says("d7/v: fault alarm cleared")
+        assert wait_for(lambda: (values := recorder.values("d7/v"))[-1:] != ["#N/A"] and
+                        values).count("#N/A") < 5
+
+
+def test_channel_that_is_left_out_is_not_asked_for(recorder):
+    line = bus(module("a", "generic", 1, channel("w", 500), channel("v", 0)), settings=PORT)
+    with Simulator(line, commands=["set a v 7", "fault a hole 500"]) as sim:
+        recorder.start(source(sim) + "[channel a/w]\nrecord = no\n")
+        wait_for(lambda: recorder.runs("a/v") == ["7"])
+        assert {entry["start"] for entry in sim.log()} == {0}
+
+
+def test_flaky_module_does_not_flood_the_journal(recorder):
+    with Simulator(bus(plain("a", 1, timeout_ms=20, retries=0), settings=PORT),
+                   commands=["fault a silent chance=0.3"]) as sim:
+        recorder.start(source(sim) + "[channel a/v]\nfault-delay = 1 min\n")
+        wait_for(lambda: recorder.runs("a/v").count("#N/A") > 5)
+        assert recorder.log().count("source a") < 5
+
+
+def test_source_may_have_the_name_of_its_module(recorder, tmp_path):
+    (tmp_path / "bus.ini").write_text(PLANT.replace("{port}", "/nonexistent"))
+    recorder.configure("[source oven]\nbus = bus.ini\n[channel top]\nsource = oven\ninput = ch1\n"
+                       "[channel level]\nsource = oven\ninput = meter/level\n")
+    assert "channels: 10" in check("--config", recorder.config, status=0)

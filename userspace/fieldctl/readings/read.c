@@ -164,7 +164,7 @@ static int read_modules(struct instrument *instrument, struct report *report, en
 
 		report->module = module;
 		report->result = ret;
-		if ((report->several || poll_answered(module, &report->scan)) &&
+		if ((report->several || !ret || poll_answered(module, &report->scan)) &&
 		    print_report(report, format))
 			return fail(error_set(&err, -ENOMEM, "out of memory"), &err);
 		if (*report->scan.faults)

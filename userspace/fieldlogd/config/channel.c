@@ -173,7 +173,7 @@ static int find_input(struct config *config, const struct inifile_section *secti
 {
 	const struct inifile_entry *entry = inifile_find(section, "source");
 	struct log_line *line = entry ? config_find_line(config, entry->value) : NULL;
-	struct source *source = entry && !line ? config_find_source(config, entry->value) : NULL;
+	struct source *source = entry ? config_find_source(config, entry->value) : NULL;
 
 	if (line && !line->from_file)
 		return config_indicator_input(line, section, input, err);
@@ -186,6 +186,11 @@ static int find_input(struct config *config, const struct inifile_section *secti
 			err, section, inifile_find(section, "address"),
 			"only a TC-ASCII channel has an address, and only without a bus file");
 
+	/* A line may have the name of one of its modules, or of something else. */
+	if (line && source &&
+	    (source->line != line ||
+	     !config_find_input(config, inifile_get(section, "input", section->name), input, err)))
+		source = NULL;
 	input->source = source;
 	if (source && !source->line)
 		return 0;

@@ -34,7 +34,7 @@
  * @channel: of that module
  * @samples: what it is sent for off and for on
  * @on: as the main thread wants it
- * @handed_over: the next configuration has it too, so it is left as it is
+ * @released: the next configuration has it too, or it has been set for the last time
  * @trouble: see journal_trouble()
  * @gpio: the main thread's, or NULL while the line cannot be had
  * @due_us: likewise: when the GPIO line is looked at again
@@ -51,7 +51,7 @@ struct alarm_output {
 	s64 samples[2];
 
 	atomic_bool on;
-	atomic_bool handed_over;
+	atomic_bool released;
 	struct error trouble;
 	struct gpio *gpio;
 	int64_t due_us;
@@ -126,11 +126,14 @@ struct source_pace {
  * @from_file: else it has TC-ASCII indicators, which its channels' addresses name
  * @address: the default of those channels
  * @pace: for its sources. A timeout of 0 is worked out once its modules are known.
+ * @turn_max_us: its sources are also lost if its thread does not get on for this long
  * @wake_fd: an eventfd, for news of its outputs and of its configuration's end
  * @in_kernel: the kernel has this bus, so its modules are read as IIO devices
  * @trouble: see journal_trouble()
+ * @turn_us: when its thread last got on
  * @devices_started: its own thread's: the threads for those devices run
  * @free_from_us: likewise: until then the port is left for the kernel to take
+ * @finished: likewise: its outputs have had their last tries
  */
 struct log_line {
 	struct config *config;
@@ -139,12 +142,15 @@ struct log_line {
 	bool from_file;
 	unsigned int address;
 	struct source_pace pace;
+	int64_t turn_max_us;
 	int wake_fd;
 
 	atomic_bool in_kernel;
 	struct error trouble;
+	atomic_int_least64_t turn_us;
 	bool devices_started;
 	int64_t free_from_us;
+	bool finished;
 };
 
 /**

@@ -2,15 +2,15 @@
 /* The [source] sections that are a whole line: a bus file, or a port with TC-ASCII indicators. */
 #include <stdlib.h>
 #include <sys/eventfd.h>
+#include <sys/param.h>
 #include <unistd.h>
 
 #include "fieldlogd/config/sections.h"
 #include "lib/modbus/master.h"
 #include "lib/text/text.h"
 
-/* More than a request and its reply take for one channel, on the wire and in the module. */
+/* More than a request and its reply take for one channel. */
 #define CHANNEL_CHARS 32
-#define TURNAROUND_US (20 * US_PER_MS)
 
 /* Those from "protocol" on are a bus file's too. With a bus file they win over its own. */
 static const char *const keys[] = {
@@ -221,29 +221,30 @@ int config_find_input(struct config *config, const char *name, struct line_input
 		name);
 }
 
-/* How long one round can take, if every module falls silent in it or has much to say. */
-static int64_t longest_round_us(const struct bus *bus)
+/* How long a module's turn can take: if it falls silent, or takes all its time for each channel. */
+static int64_t longest_turn_us(const struct bus *bus, const struct module *module)
 {
 	int64_t char_us = line_char_bits(&bus->line) * US_PER_S / bus->line.baud;
-	int64_t round_us = bus->connect_delay_ms * US_PER_MS;
+	int64_t timeout_us = (module->timeout_ms ?: MODBUS_TIMEOUT_DEFAULT_MS) * US_PER_MS;
+	int tries = 1 + (module->retries < 0 ? MODBUS_RETRIES_DEFAULT : module->retries);
 
-	for (const struct module *module = bus->modules; module < bus->modules + bus->module_count;
-	     module++) {
-		int tries = 1 + (module->retries < 0 ? MODBUS_RETRIES_DEFAULT : module->retries);
-
-		/* Each try waits once for the reply, and once more for a late one. */
-		round_us += 2 * US_PER_MS * tries *
-			    (module->timeout_ms ?: MODBUS_TIMEOUT_DEFAULT_MS);
-		round_us += module->spec.channel_count *
-			    (CHANNEL_CHARS * char_us + module->gap_us + TURNAROUND_US);
-	}
-	return round_us;
+	return timeout_us * tries * (1 + MODBUS_DEBT_TIMEOUTS) +
+	       module->spec.channel_count * (CHANNEL_CHARS * char_us + module->gap_us + timeout_us);
 }
 
 void config_finish_line(struct log_line *line)
 {
-	if (!line->pace.timeout_us)
-		line->pace.timeout_us = line->pace.patience_us + longest_round_us(&line->bus);
+	const struct bus *bus = &line->bus;
+	int64_t base_us = line->pace.patience_us + bus->connect_delay_ms * US_PER_MS;
+	int64_t round_us = 0, turn_us = 0;
+
+	for_each_of(module, bus->modules, bus->module_count) {
+		round_us += longest_turn_us(bus, module);
+		turn_us = MAX(turn_us, longest_turn_us(bus, module));
+	}
+	/* An output may have its turn before each module. */
+	line->turn_max_us = base_us + 2 * turn_us;
+	line->pace.timeout_us = line->pace.timeout_us ?: base_us + 2 * round_us;
 	for_each_source(source, line->config) {
 		if (source->line == line)
 			source->pace = line->pace;

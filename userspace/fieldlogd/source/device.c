@@ -8,29 +8,6 @@
 #include "lib/iio/reader.h"
 #include "lib/modbus/kernel-find.h"
 
-#include "lib/link/clock.h"
-
-/* Another board's clock may drift against ours by one part in this many, or be stepped. */
-#define DRIFT_DIVISOR 1000
-#define CLOCK_STEP_US (15 * US_PER_S)
-
-/* Another board's timestamps keep their spacing, but are moved onto our clock. */
-static int64_t our_time(const struct reader *reader, int64_t now_us)
-{
-	static __thread int64_t skew_us, skew_at_us;
-	int64_t time_us = reader->time_ns / 1000;
-	int64_t seen_us = now_us - time_us;
-
-	if (!reader->config.uri)
-		return time_us;
-
-	skew_us += (clock_us() - skew_at_us) / DRIFT_DIVISOR;
-	if (!skew_at_us || seen_us < skew_us || seen_us > skew_us + CLOCK_STEP_US)
-		skew_us = seen_us;
-	skew_at_us = clock_us();
-	return time_us + skew_us;
-}
-
 static struct input_unit unit_of(const void *reader,
 				 const struct source *source __attribute__((unused)), size_t index)
 {
@@ -54,7 +31,7 @@ static void deliver(const struct worker *worker, const struct reader *reader,
 	if (!scan)
 		return;
 
-	scan->time_us = our_time(reader, scan->time_us);
+	scan->time_us = reader->our_time_ns / 1000;
 	scan->excused = reader->gap;
 	for (size_t i = 0; i < worker->source->count; i++) {
 		const struct reader_channel *input = &reader->channels[i];

@@ -8,6 +8,7 @@
 #include "lib/link/access.h"
 #include "lib/link/clock.h"
 #include "lib/modbus/kernel-find.h"
+#include "lib/modbus/master.h"
 
 /*
  * A port has room for one master. If we were quicker than 'fieldctl attach', after its restart or
@@ -39,11 +40,33 @@ static void start_devices(const struct worker *worker)
 	struct log_line *line = worker->line;
 
 	for_each_source(source, line->config) {
-		if (source->line == line && !line->devices_started && !source_is_polled(source))
+		if (source->line == line && !line->devices_started && !line->config->retired &&
+		    !source_is_polled(source))
 			worker_start(
 				(struct worker){ line->config, worker->queue, .source = source });
 	}
 	line->devices_started = true;
+}
+
+/* The number in a port such as /dev/modbus0 may by now be another line's. */
+static int check_modules(const struct log_line *line, int number, struct error *err)
+{
+	struct kernel_device device;
+	int ret = 0;
+
+	if (!*line->bus.port || master_port_kind(line->bus.port, err) != PORT_KERNEL)
+		return 0;
+
+	for_each_source(source, line->config) {
+		if (!ret && source->line == line && source_is_polled(source))
+			ret = kernel_module_find(number, &line->bus, source_module(source), &device,
+						 err);
+	}
+	for_each_output(output, line->config) {
+		if (!ret && output->line == line)
+			ret = kernel_module_find(number, &line->bus, output->module, &device, err);
+	}
+	return ret;
 }
 
 static int run_in_kernel(const struct worker *worker, int number, bool *answered, struct error *err)
@@ -56,7 +79,7 @@ static int run_in_kernel(const struct worker *worker, int number, bool *answered
 	if (!atomic_exchange(&line->in_kernel, true))
 		journal(LOG_INFO, "source %s: reading the IIO devices of %s", line->name, port);
 	start_devices(worker);
-	ret = rounds_run(worker, port, number, answered, err);
+	ret = check_modules(line, number, err) ?: rounds_run(worker, port, number, answered, err);
 	*answered |= !ret;
 	line->free_from_us = clock_us() + ATTACH_RESTART_US;
 	return ret;
@@ -78,7 +101,7 @@ static int run_directly(const struct worker *worker, bool *answered, struct erro
 		/* Opening it fails, and says why. */
 		if (line->bus.protocol == BUS_MODBUS && !access(KERNEL_BUS_DIR, F_OK))
 			line->free_from_us = MAX(line->free_from_us, clock_us() + ATTACH_PLUG_US);
-	} else if (clock_us() < line->free_from_us) {
+	} else if (clock_us() < line->free_from_us && !line->config->retired) {
 		*answered = true;
 		return error_set(err, -EAGAIN, "waiting a moment for the kernel to take %s", port);
 	}
@@ -93,7 +116,30 @@ bool line_run(const struct worker *worker)
 	int ret = number >= 0 ? run_in_kernel(worker, number, &answered, &err) :
 				run_directly(worker, &answered, &err);
 
+	worker->line->turn_us = clock_us();
 	if (ret)
 		fail_line(worker, &err);
 	return answered;
+}
+
+static const struct alarm_output *next_unreleased(const struct log_line *line,
+						  const struct alarm_output *after)
+{
+	for_each_output(output, line->config) {
+		if (output->line == line && !output->released && (!after || output > after))
+			return output;
+	}
+	return NULL;
+}
+
+void line_finish(const struct worker *worker)
+{
+	const struct alarm_output *output = NULL;
+
+	if (!worker->line->finished && next_unreleased(worker->line, NULL))
+		line_run(worker);
+	while ((output = next_unreleased(worker->line, output)))
+		journal(LOG_ERR,
+			"output %s could not be set as its when-stopped says, and is left as it is",
+			output->name);
 }

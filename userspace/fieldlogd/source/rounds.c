@@ -6,6 +6,7 @@
 #include "fieldlogd/journal.h"
 #include "fieldlogd/source/relay.h"
 #include "fieldlogd/source/rounds.h"
+#include "fieldlogd/stall.h"
 #include "lib/modbus/kernel-find.h"
 #include "lib/poll/poller.h"
 #include "lib/text/timestamp.h"
@@ -14,6 +15,15 @@
 #define SAME_TIME_US (500 * US_PER_MS)
 /* So many rounds in a row must disagree, before a line is called too slow or fast enough. */
 #define SLOW_ROUNDS 5
+/* A module's trouble stands for at least this long, so that a flaky one does not flood the journal. */
+#define TROUBLE_US (10 * US_PER_S)
+
+/* @units: once it has been read. @said_us: when its trouble was told. @failed_us: last seen. */
+struct module_state {
+	struct unit_set *units;
+	int64_t said_us;
+	int64_t failed_us;
+};
 
 /**
  * struct rounds - the state of an open line
@@ -21,7 +31,7 @@
  * @line: that thread's
  * @poller: it has the master
  * @relays: its outputs
- * @units: for each module, once it has been read
+ * @states: one for each module
  * @period_us: of a round
  * @time_us: the time that scans are being given
  * @too_slow: for its rate; empty if it is not
@@ -36,7 +46,7 @@ struct rounds {
 	struct log_line *line;
 	struct poller poller;
 	struct relays relays;
-	struct unit_set **units;
+	struct module_state *states;
 	int64_t period_us;
 	int64_t time_us;
 	struct error too_slow;
@@ -73,7 +83,7 @@ static struct input_unit unit_of(const void *context __attribute__((unused)),
 
 static void deliver(struct rounds *rounds, struct source *source)
 {
-	struct unit_set **units = &rounds->units[source->module];
+	struct unit_set **units = &rounds->states[source->module].units;
 	struct item *scan;
 
 	*units = *units ?: source_units(source, unit_of, NULL);
@@ -81,6 +91,8 @@ static void deliver(struct rounds *rounds, struct source *source)
 	if (!scan)
 		return;
 
+	if (rounds->scan.time_us)
+		scan->time_us -= clock_us() - rounds->scan.time_us;
 	if (llabs(scan->time_us - rounds->time_us) > MIN(SAME_TIME_US, rounds->period_us / 2))
 		rounds->time_us = scan->time_us;
 	scan->time_us = rounds->time_us;
@@ -106,41 +118,59 @@ static int reconnect(struct rounds *rounds, struct error *err)
 		       -ENOLINK;
 }
 
+static void report(struct rounds *rounds, struct source *source, const struct polled *polled)
+{
+	struct module_state *state = &rounds->states[source->module];
+	const struct error *trouble = polled->result ? &polled->cause : NULL;
+	int64_t now_us = clock_us();
+	struct error faults;
+
+	if (!trouble && *rounds->scan.faults) {
+		error_set(&faults, 0, "it reports: %s", rounds->scan.faults);
+		trouble = &faults;
+	}
+	if (trouble)
+		state->failed_us = now_us;
+	if (state->said_us && now_us - (trouble ? state->said_us : state->failed_us) < TROUBLE_US)
+		return;
+
+	state->said_us = trouble ? now_us : 0;
+	journal_trouble_of("source", source->name, &source->trouble, trouble);
+}
+
 static int read_source(struct rounds *rounds, struct source *source, struct error *err)
 {
 	const struct polled *polled = &rounds->poller.polled[source->module];
-	bool answered_before = polled->answered;
-	int64_t began_us = clock_us();
+	int64_t began_us = stall_clock_us();
 	int ret = poller_read(&rounds->poller, source->module, &rounds->scan);
-	struct error faults;
 
+	rounds->line->turn_us = clock_us();
 	if (!poll_can_go_on(ret) && !polled->skipped) {
 		*err = polled->cause;
 		if (ret != -ENOLINK || reconnect(rounds, err))
 			return ret;
 	}
+	/* Its replies may have lain in a buffer for any time. */
+	if (stall_since(began_us))
+		return 0;
 
 	deliver(rounds, source);
+	report(rounds, source, polled);
+	relays_observe(&rounds->relays, source_module(source),
+		       polled->answered ? &rounds->scan : NULL);
 	if (polled->answered) {
 		rounds->answered = true;
-		rounds->busy_us += clock_us() - began_us;
-		relays_observe(&rounds->relays, source_module(source), &rounds->scan,
-			       !answered_before);
+		rounds->busy_us += stall_clock_us() - began_us;
 	}
-
-	if (!ret && *rounds->scan.faults)
-		error_set(&faults, 0, "it reports: %s", rounds->scan.faults);
-	journal_trouble_of("source", source->name, &source->trouble,
-			   ret			? &polled->cause :
-			   *rounds->scan.faults ? &faults :
-						  NULL);
 	return 0;
 }
 
 static int drive(struct rounds *rounds, struct error *err)
 {
-	return relays_drive(&rounds->relays, rounds->poller.master, err) ? reconnect(rounds, err) :
-									   0;
+	int ret = relays_drive(&rounds->relays, err);
+
+	rounds->line->turn_us = clock_us();
+	return ret ? reconnect(rounds, err) : 0;
 }
 
 static void judge_pace(struct rounds *rounds)
@@ -167,6 +197,7 @@ static int run_round(struct rounds *rounds, struct error *err)
 	rounds->time_us = 0;
 	rounds->busy_us = 0;
 	rounds->dropped = false;
+	rounds->poller.spare_until_us = clock_us() + rounds->period_us / 2;
 	for_each_source(source, line->config) {
 		if (source->line != line || !source_is_polled(source) || line->config->retired)
 			continue;
@@ -215,8 +246,10 @@ static int serve(struct rounds *rounds, int kernel_bus, struct error *err)
 		if (!ret)
 			await(rounds, MIN(due_us, check_us));
 	}
-	if (!ret)
-		relays_finish(&rounds->relays, rounds->poller.master);
+	if (!ret) {
+		relays_finish(&rounds->relays);
+		rounds->line->finished = true;
+	}
 	return ret;
 }
 
@@ -229,19 +262,36 @@ static bool needs_master(const struct rounds *rounds)
 	return rounds->relays.count;
 }
 
+static int open_poller(struct rounds *rounds, struct error *err)
+{
+	if (poller_open(&rounds->poller, err))
+		return -ENOMEM;
+
+	for_each_source(source, rounds->line->config) {
+		bool wanted[MODBUS_CHANNELS_MAX] = {};
+
+		if (source->line != rounds->line)
+			continue;
+		for_each_channel(channel, source)
+			wanted[channel->index] = true;
+		poller_choose(&rounds->poller, source->module, wanted);
+	}
+	return 0;
+}
+
 static int open_and_serve(struct rounds *rounds, const char *port, int kernel_bus,
 			  struct error *err)
 {
 	const struct bus *bus = &rounds->line->bus;
 	struct master_config config = master_config_of(bus);
-	int ret = relays_open(&rounds->relays, rounds->line, err);
+	int ret = relays_open(&rounds->relays, rounds->line, &rounds->poller, err);
 
 	config.link.port = port;
 	rounds->poller = (struct poller){ bus, .modules = bus->modules,
 					  .count = bus->module_count };
 	if (!ret && needs_master(rounds))
 		ret = master_open(&rounds->poller.master, &config, err);
-	ret = ret ?: poller_open(&rounds->poller, err) ?: serve(rounds, kernel_bus, err);
+	ret = ret ?: open_poller(rounds, err) ?: serve(rounds, kernel_bus, err);
 
 	poller_close(&rounds->poller);
 	master_close(rounds->poller.master);
@@ -252,17 +302,17 @@ static int open_and_serve(struct rounds *rounds, const char *port, int kernel_bu
 int rounds_run(const struct worker *worker, const char *port, int kernel_bus, bool *answered,
 	       struct error *err)
 {
-	struct unit_set **units = calloc(worker->line->bus.module_count, sizeof(struct unit_set *));
+	struct module_state *states = calloc(worker->line->bus.module_count, sizeof(*states));
 	struct rounds rounds = {
 		.worker = worker,
 		.line = worker->line,
-		.units = units,
+		.states = states,
 		.period_us = (int64_t)(US_PER_S / worker->line->pace.rate_hz),
 	};
-	int ret = units ? open_and_serve(&rounds, port, kernel_bus, err) :
-			  error_set(err, -ENOMEM, "out of memory");
+	int ret = states ? open_and_serve(&rounds, port, kernel_bus, err) :
+			   error_set(err, -ENOMEM, "out of memory");
 
 	*answered = rounds.answered;
-	free(units);
+	free(states);
 	return ret;
 }

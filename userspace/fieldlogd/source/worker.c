@@ -72,6 +72,12 @@ static void *work(void *argument)
 				   MIN(2 * retry_us, RETRY_MAX_US);
 		due_us = clock_us() + retry_us;
 	}
+
+	if (worker->line) {
+		while (preceded(worker))
+			clock_sleep_until(clock_us() + WAIT_STEP_US);
+		line_finish(worker);
+	}
 	retire(worker);
 	return NULL;
 }

@@ -30,6 +30,8 @@ void worker_start(struct worker worker);
 
 bool device_run(const struct worker *worker);
 bool line_run(const struct worker *worker);
+/* Sets the outputs of a retired line, if it was not open to do so. */
+void line_finish(const struct worker *worker);
 
 /* scan.c */
 

@@ -80,7 +80,8 @@ static int change_output(struct output *output, struct master *master, s64 sampl
 	int ret;
 
 	ret = module_read_channel(output->module, channel, 0, master, &output->state, &taken, err);
-	write_only = is_write_only(ret, &taken) &&
+	output->readable |= !ret;
+	write_only = !output->readable && is_write_only(ret, &taken) &&
 		     !master_may_broadcast(master, output->module->address);
 	if (ret && !write_only)
 		return error_prefix(err, ret, "%s was not written", channel->label);

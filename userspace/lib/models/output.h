@@ -11,12 +11,14 @@
  * @channel: one of that module's
  * @permit: of the scans of its guard and the module's setups
  * @state: of those that read it
+ * @readable: one of them has been answered
  */
 struct output {
 	const struct module *module;
 	const struct modbus_channel *channel;
 	struct module_memory permit;
 	struct module_memory state;
+	bool readable;
 };
 
 /**

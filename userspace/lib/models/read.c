@@ -101,13 +101,16 @@ static int plan(const struct module *module, unsigned int first, unsigned int co
 		unsigned int flags, struct module_memory *memory)
 {
 	u8 places[MODBUS_CHANNELS_MAX];
+	unsigned int chosen = 0;
 
 	if (memory->scan)
 		return 0;
 
-	for (unsigned int i = 0; i < count; i++)
-		places[i] = first + i;
-	memory->scan = modbus_scan_create(&module->spec, &memory->setups, places, count, flags);
+	for (unsigned int i = first; i < first + count; i++) {
+		if (!memory->left_out[i])
+			places[chosen++] = i;
+	}
+	memory->scan = modbus_scan_create(&module->spec, &memory->setups, places, chosen, flags);
 	return memory->scan ? 0 : error_set(&memory->cause, -ENOMEM, "out of memory");
 }
 
@@ -137,15 +140,18 @@ int module_read(const struct module *module, struct master *master, struct modul
 	int lost = plan(module, 0, module->spec.channel_count, 0, memory);
 
 	lost = lost ?: run_pass(&pass);
-	for (unsigned int i = 0; i < module->spec.channel_count; i++) {
+	for (unsigned int i = 0, place = 0; i < module->spec.channel_count; i++) {
 		struct modbus_reading taken = { .status = modbus_status_of(lost) };
 
-		if (!lost)
-			modbus_scan_reading(memory->scan, i, &taken);
+		if (memory->left_out[i])
+			taken.status = MODBUS_STATUS_UNAVAILABLE;
+		else if (!lost)
+			modbus_scan_reading(memory->scan, place++, &taken);
 		scan->readings[i] = reading_of(&module->spec.channels[i], &taken);
 	}
 	if (!lost)
 		modbus_scan_faults(memory->scan, faults);
+	scan->time_us = lost ? 0 : modbus_scan_time(memory->scan);
 	snprintf(scan->faults, sizeof(scan->faults), "%s", faults + (*faults == ' '));
 
 	if (lost)

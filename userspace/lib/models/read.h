@@ -9,9 +9,11 @@
 
 /*
  * What the reads of a module so far have shown, which lets requests that it ignores be backed
- * off. Zero it to start, and end with module_forget().
+ * off. Zero it to start, and end with module_forget(). A channel that is marked in @left_out before
+ * the first read is not asked for, and is unavailable.
  */
 struct module_memory {
+	bool left_out[MODBUS_CHANNELS_MAX];
 	struct modbus_scan *scan;
 	struct modbus_health health;
 	struct modbus_setup_history setups;

@@ -24,10 +24,14 @@ struct reading {
 	char digits[READING_TEXT_SIZE];
 };
 
-/* @faults: the module's own, as words with spaces between; empty for none. */
+/*
+ * @faults: the module's own, as words with spaces between; empty for none. @time_us: when its first
+ * values came, by clock_us(); or 0.
+ */
 struct module_scan {
 	struct reading readings[MODBUS_CHANNELS_MAX];
 	char faults[MODBUS_FAULTS_SIZE];
+	int64_t time_us;
 };
 
 /* What a value that the channel's scaling leads to is divided by, to be shown. */

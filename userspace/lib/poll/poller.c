@@ -34,7 +34,10 @@ int poll_once(const struct bus *bus, struct master *master, const struct module 
 bool poll_answered(const struct module *module, const struct module_scan *scan)
 {
 	for (unsigned int i = 0; i < module->spec.channel_count; i++) {
-		if (modbus_status_answered(scan->readings[i].status))
+		enum modbus_status status = scan->readings[i].status;
+
+		/* What is unavailable may not have been asked for. */
+		if (modbus_status_answered(status) && status != MODBUS_STATUS_UNAVAILABLE)
 			return true;
 	}
 	return false;
@@ -62,7 +65,11 @@ static bool any_answers(const struct poller *poller)
 /* The one that has been due longest goes first, so that each gets its turn. */
 static bool may_probe(const struct poller *poller, const struct polled *polled)
 {
-	if (clock_us() < MAX(polled->retry_us, poller->probe_us))
+	int64_t now_us = clock_us();
+
+	if (now_us >= polled->retry_us && now_us < poller->spare_until_us)
+		return true;
+	if (now_us < MAX(polled->retry_us, poller->probe_us))
 		return false;
 
 	for (const struct polled *other = poller->polled; other < poller->polled + poller->count;
@@ -71,6 +78,13 @@ static bool may_probe(const struct poller *poller, const struct polled *polled)
 			return false;
 	}
 	return true;
+}
+
+void poller_charge_probe(struct poller *poller, int64_t began_us)
+{
+	int64_t now_us = clock_us();
+
+	poller->probe_us = now_us + (now_us - began_us);
 }
 
 static void note_silence(struct poller *poller, unsigned int index, int64_t began_us)
@@ -88,7 +102,7 @@ static void note_silence(struct poller *poller, unsigned int index, int64_t bega
 	polled->wait_us = MIN(2 * polled->wait_us ?: MODBUS_BACKOFF_MIN_MS * US_PER_MS,
 			      MODBUS_BACKOFF_MAX_MS * US_PER_MS);
 	polled->retry_us += polled->wait_us;
-	poller->probe_us = now_us + (now_us - began_us);
+	poller_charge_probe(poller, began_us);
 }
 
 int poller_read(struct poller *poller, unsigned int index, struct module_scan *scan)
@@ -100,6 +114,7 @@ int poller_read(struct poller *poller, unsigned int index, struct module_scan *s
 	polled->skipped = backed_off(polled) && any_answers(poller) && !may_probe(poller, polled);
 	if (polled->skipped) {
 		scan->faults[0] = '\0';
+		scan->time_us = 0;
 		for (unsigned int i = 0; i < module->spec.channel_count; i++)
 			scan->readings[i] =
 				(struct reading){ .status = modbus_status_of(polled->result) };
@@ -123,6 +138,12 @@ int poller_open(struct poller *poller, struct error *err)
 	poller->probe_us = 0;
 	poller->polled = calloc(poller->count, sizeof(*poller->polled));
 	return poller->polled ? 0 : error_set(err, -ENOMEM, "out of memory");
+}
+
+void poller_choose(struct poller *poller, unsigned int index, const bool *wanted)
+{
+	for (unsigned int i = 0; i < poller->modules[index].spec.channel_count; i++)
+		poller->polled[index].memory.left_out[i] = !wanted[i];
 }
 
 void poller_close(struct poller *poller)

@@ -27,6 +27,12 @@ static int64_t timeout_us(const struct tcascii_client *client)
 	return (client->timeout_ms ?: MODBUS_TIMEOUT_DEFAULT_MS) * US_PER_MS;
 }
 
+/* Only its checksum tells whose a reply is, so without one a late reply is waited for longer. */
+static int64_t settle_us(const struct tcascii_client *client)
+{
+	return timeout_us(client) * (client->station.checksum ? 1 : MODBUS_DEBT_TIMEOUTS - 1);
+}
+
 static int wait_for_quiet(const struct tcascii_client *client, enum tcascii_op op,
 			  struct error *err)
 {
@@ -161,7 +167,7 @@ int tcascii_request(const struct tcascii_client *client, const struct tcascii_co
 
 		ret = exchange(client, command, &ex, err);
 		if (modbus_line_failed(ret) && ret != -ECOMM) {
-			settled_us = clock_us() + timeout_us(client);
+			settled_us = clock_us() + settle_us(client);
 			unanswered_us = unanswered_us ?: link_sent_us(client->link);
 		} else if (ex.done && unanswered_us) {
 			/* If that answered the first try, this try's answer is as long in coming. */

@@ -132,6 +132,7 @@ int tcascii_read_module(const struct tcascii_client *client, const struct module
 	int result = 0;
 
 	scan->faults[0] = '\0';
+	scan->time_us = 0;
 	for (unsigned int i = 0; i < module->spec.channel_count; i++)
 		scan->readings[i] = (struct reading){ .status = MODBUS_STATUS_UNAVAILABLE,
 						      .value = NAN };
@@ -141,6 +142,7 @@ int tcascii_read_module(const struct tcascii_client *client, const struct module
 		int ret = read_from(client, module, scan, index, &cause);
 
 		if (ret > 0) {
+			scan->time_us = scan->time_us ?: clock_us();
 			index += ret;
 			continue;
 		}
