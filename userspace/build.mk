@@ -6,8 +6,8 @@ CFLAGS ?= -O2 -g
 WERROR ?= -Werror
 
 # The recorder's outlets, which a small board can do without: make WEB=no MQTT=no.
-WEB ?= $(if $(wildcard userspace/fieldlogd/web/*.c),yes,no)
-MQTT ?= $(if $(wildcard userspace/fieldlogd/mqtt/*.c),yes,no)
+WEB ?= yes
+MQTT ?= yes
 $(foreach part,WEB MQTT,$(if $(filter yes no,$($(part))),,$(error $(part) is yes or no)))
 OUTLETS := $(foreach part,WEB MQTT,$(if $(filter yes,$($(part))),$(part)))
 LEFT_OUT := $(if $(filter no,$(WEB)),userspace/fieldlogd/web/%) \

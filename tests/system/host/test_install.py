@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """make install and make uninstall."""
 
+import re
+import shutil
 import subprocess
 
 from harness import TOP
@@ -30,3 +32,19 @@ def test_install_under_a_prefix_and_uninstall(tmp_path):
 
     subprocess.run([*make, "uninstall"], check=True)
     assert not [path for path in stage.rglob("*") if not path.is_dir()]
+
+
+def test_build_without_the_outlets_libraries(tmp_path):
+    # What the choice does not touch need not be compiled again.
+    shutil.copytree(TOP / "build/obj", tmp_path / "obj",
+                    ignore=shutil.ignore_patterns("sanitized", "fuzz", "*.d"))
+    program = tmp_path / "bin/fieldlogd"
+    subprocess.run(["make", "-s", "-C", TOP, f"BUILD={tmp_path}", "WEB=no", "MQTT=no", program],
+                   check=True)
+    assert not re.search("microhttpd|mosquitto", subprocess.getoutput(f"ldd {program}"))
+    options = [program, "--check", "--bus", TOP / "dts/examples/oven.ini", "--history",
+               tmp_path / "history.db"]
+    subprocess.run(options, check=True)
+    for option, library in ("--listen", "libmicrohttpd"), ("--mqtt", "libmosquitto"):
+        result = subprocess.run([*options, option, "127.0.0.1:1"], capture_output=True, text=True)
+        assert result.returncode == 2 and f"built without {library}" in result.stderr

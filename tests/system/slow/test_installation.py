@@ -15,7 +15,8 @@ from vmlib.host import tool
 from vmlib.machine import KERNEL_REPORT
 
 BOOT_TIMEOUT_S = 3600
-SYSTEM = "systemd-sysv,udev,dbus,linux-image-amd64,linux-headers-amd64,dkms,libiio-utils"
+SYSTEM = ("systemd-sysv,udev,dbus,linux-image-amd64,linux-headers-amd64,dkms,libiio-utils,"
+          "curl,mosquitto,mosquitto-clients,openssl,sqlite3")
 UNIT = """[Unit]
 After=multi-user.target
 [Service]
