@@ -3,6 +3,7 @@
 #include <linux/iio/iio.h>
 
 #include "layer.h"
+#include "modbus-identity.h"
 
 #define MODBUS_IIO_RATE_DEFAULT_UHZ 10000000
 
@@ -60,6 +61,31 @@ static const struct iio_chan_spec_ext_info modbus_iio_module_status = {
 	"status", IIO_SHARED_BY_ALL, modbus_iio_module_status_show
 };
 
+/* For clients of iiod, which knows a device's label, name and scans only as they were at its start. */
+static ssize_t modbus_iio_identity_show(struct iio_dev *indio_dev, uintptr_t private,
+					const struct iio_chan_spec *chan, char *buf)
+{
+	struct modbus_iio *st = iio_priv(indio_dev);
+	u32 layout = modbus_digest(MODBUS_DIGEST_BASIS, indio_dev->name);
+	u32 meaning = MODBUS_DIGEST_BASIS;
+	unsigned int place;
+
+	for (place = 0; place < st->instrument->channel_count; place++) {
+		const struct modbus_channel *channel = &st->instrument->channels[place];
+
+		if (channel->output)
+			continue;
+		layout += modbus_layout_term(channel->id, place,
+					     st->specs[place].scan_type.storagebits);
+		meaning = modbus_digest(meaning, channel->label);
+		meaning = modbus_digest(meaning, modbus_channel_unit(channel));
+	}
+	return sysfs_emit(buf, "%08x %08x %s\n", layout, meaning, indio_dev->label ?: "");
+}
+
+static const struct iio_chan_spec_ext_info modbus_iio_identity = { "identity", IIO_SHARED_BY_ALL,
+								   modbus_iio_identity_show };
+
 static const struct iio_info modbus_iio_info = {
 	.read_raw = modbus_iio_read_raw,
 	.write_raw = modbus_iio_write_raw,
@@ -73,8 +99,8 @@ static int devm_modbus_iio_channels_init(struct modbus_iio *st,
 					 unsigned int commanded)
 {
 	unsigned int count = st->instrument->channel_count;
-	/* The module's status, the timestamp's label, and the end of the list */
-	unsigned int room = 3 + count * MODBUS_IIO_ATTRIBUTES_MAX;
+	/* The module's status and identity, the timestamp's label, and the end of the list */
+	unsigned int room = 4 + count * MODBUS_IIO_ATTRIBUTES_MAX;
 	unsigned int i;
 	int ret;
 
@@ -85,6 +111,7 @@ static int devm_modbus_iio_channels_init(struct modbus_iio *st,
 		return -ENOMEM;
 
 	ret = devm_modbus_iio_add_attribute(st, NULL, NULL, &modbus_iio_module_status);
+	ret = ret ?: devm_modbus_iio_add_attribute(st, NULL, NULL, &modbus_iio_identity);
 	for (i = 0; i < count && !ret; i++)
 		ret = devm_modbus_iio_channel_init(st, i, i < commanded ? commands : NULL);
 	st->indio_dev->channels = st->specs;

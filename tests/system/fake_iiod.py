@@ -23,6 +23,11 @@ class Device:
     `channels` gives each id its attributes besides raw, and `attributes` are the device's own. Each
     is a text, a negative errno, HANG_UP, or a function that gives one of those. `events` lists the
     attributes that were read, and each "open" and "close" of the buffer.
+
+    `accept` turns a written frequency into the one that it takes, or a negative errno. `pace` is
+    the true rate of its scans, if that is another. `unbuffered` has the ids that are no scan
+    elements, and `unpolled` those without raw. Another client of the buffer can make it `wide`,
+    with all channels, or give it a `block` of several scans.
     """
 
     def __init__(self, label, channels=None, bits=32, **attributes):
@@ -34,6 +39,8 @@ class Device:
         self.flowing = threading.Event()
         self.flowing.set()
         self.scans, self.buffers, self.events = 0, 0, []
+        self.accept, self.pace = lambda text: text, None
+        self.unbuffered, self.unpolled, self.wide, self.block = (), (), False, 1
 
     def raw(self, channel):
         sample = self.samples(self.scans)[list(self.channels).index(channel)]
@@ -41,14 +48,15 @@ class Device:
 
     def xml(self, number):
         def channel(name, index, bits, attributes):
-            return (f'<channel id="{name}" type="input" ><scan-element index="{index}" '
-                    f'format="le:S{bits}/{bits}&gt;&gt;0" />{listed(attributes)}</channel>')
+            element = f'<scan-element index="{index}" format="le:S{bits}/{bits}&gt;&gt;0" />'
+            return (f'<channel id="{name}" type="input" >{element * (name not in self.unbuffered)}'
+                    f'{listed(attributes)}</channel>')
 
         def listed(attributes):
             return "".join(f'<attribute name="{name}" />' for name in attributes)
 
         return (f'<device id="iio:device{number}" name="fake" label="{self.label}" >' + "".join(
-            channel(name, index, self.bits, ["raw", *attributes])
+            channel(name, index, self.bits, ["raw"] * (name not in self.unpolled) + [*attributes])
             for index, (name, attributes) in enumerate(self.channels.items())) +
             channel("timestamp", len(self.channels), 64, []) + listed(self.attributes) +
             "</device>")
@@ -100,7 +108,10 @@ class Session:
         return f"{answer}\n".encode() if isinstance(answer, int) else self.sized(answer + "\0")
 
     def write(self, device, _, size):
-        device.rate = self.stream.read(int(size)).decode().rstrip("\0")
+        taken = device.accept(self.stream.read(int(size)).decode().rstrip("\0"))
+        if isinstance(taken, int):
+            return f"{taken}\n".encode()
+        device.rate = taken
         return f"{size}\n".encode()
 
     def open(self, device, _, mask):
@@ -117,15 +128,20 @@ class Session:
         return b"0\n"
 
     def readbuf(self, device, size):
+        if device.wide and len(self.enabled) < len(device.channels):
+            return b"0\n"
         data = b""
         while len(data) < int(size):
             device.flowing.wait()
-            self.due = max(self.due + 1 / float(device.rate), time.monotonic() - 1)
+            self.due = max(self.due + 1 / float(device.pace or device.rate), time.monotonic() - 1)
             time.sleep(max(0, self.due - time.monotonic()))
             samples = device.samples(device.scans)
             device.scans += 1
             data += self.layout.pack(*(samples[n] for n in self.enabled),
                                      time.time_ns() + self.server.clock_offset_ns)
+        if device.block > 1:
+            time.sleep((device.block - 1) / float(device.rate))
+            self.due = time.monotonic()
         return f"{len(data)}\n{self.mask}\n".encode() + data
 
 

@@ -51,10 +51,22 @@ static void print_scan(const struct reader *reader, bool json)
 	puts(json ? "}" : "");
 }
 
+static void warn_of_news(const struct reader *reader, struct error *said)
+{
+	if (!strcmp(said->text, reader->trouble.text))
+		return;
+
+	*said = reader->trouble;
+	if (*said->text)
+		note("warning: %s", said->text);
+	else
+		note("%s works as asked again", reader->config.device);
+}
+
 static int stream(const struct reader_config *config, unsigned int count, bool json)
 {
 	struct reader reader;
-	struct error err;
+	struct error err, said = {};
 	int ret;
 
 	interrupt_catch();
@@ -64,8 +76,11 @@ static int stream(const struct reader_config *config, unsigned int count, bool j
 
 	for (unsigned int done = 0; !ret && (!count || done < count) && !interrupted(); done++) {
 		ret = reader_next(&reader, &err);
-		if (!ret)
-			print_scan(&reader, json);
+		if (ret)
+			break;
+
+		warn_of_news(&reader, &said);
+		print_scan(&reader, json);
 		if (fflush(stdout))
 			break;
 	}

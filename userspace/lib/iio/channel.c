@@ -8,17 +8,9 @@
 #include "lib/models/reading.h"
 #include "lib/text/text.h"
 
-#define NUMBER_SIZE 128
-/* Holds any attribute: a page and its terminator. */
-#define TEXT_SIZE 4097
-#define PROCESSED_DECIMALS 6
-/* Of the nine decimals that an input attribute has at least, those that rounding leaves right. */
-#define INPUT_DECIMALS 8
-/* How many more decimals than its scale an input may show. */
-#define INPUT_DECIMALS_EXTRA 6
 /* Below this many of its last decimal, a double's rounding does not show in a value. */
 #define DOUBLE_STEPS_MAX 1e13
-#define STEP_TOLERANCE 1e-9
+#define SCALE_RETRY_US US_PER_S
 
 /* Without a unit attribute, these have their everyday unit, and other types are left as they are. */
 static const bool everyday_types[MODBUS_TYPES] = {
@@ -29,13 +21,8 @@ static const bool everyday_types[MODBUS_TYPES] = {
 	[MODBUS_TYPE_DISTANCE] = true,	  [MODBUS_TYPE_VELOCITY] = true,
 };
 
-static bool has(const struct reader_channel *channel, const char *name)
-{
-	return iio_channel_find_attr(channel->iio, name);
-}
-
-static int read_text(const struct reader_channel *channel, const char *name, char *text,
-		     size_t size)
+int channel_read_text(const struct reader_channel *channel, const char *name, char *text,
+		      size_t size)
 {
 	int ret = CONTEXT_CALL(channel->context,
 			       iio_channel_attr_read(channel->iio, name, text, size));
@@ -45,14 +32,13 @@ static int read_text(const struct reader_channel *channel, const char *name, cha
 	return MIN(ret, 0);
 }
 
-static int read_number(const struct reader_channel *channel, const char *name,
-		       char text[NUMBER_SIZE])
+int channel_read_number(const struct reader_channel *channel, const char *name,
+			char text[CHANNEL_NUMBER_SIZE])
 {
-	int ret = read_text(channel, name, text, NUMBER_SIZE);
+	int ret = channel_read_text(channel, name, text, CHANNEL_NUMBER_SIZE);
 	char *end;
 
-	strtod(text, &end);
-	return ret ?: end == text ? -ENODATA : 0;
+	return ret ?: !isfinite(strtod(text, &end)) || end == text ? -ENODATA : 0;
 }
 
 /* For an id such as "temp0" or "voltage1-voltage2". MODBUS_TYPES for a type that we do not know. */
@@ -71,17 +57,19 @@ int channel_open(struct reader_channel *channel, struct context *context, struct
 {
 	enum modbus_type type = type_of(iio_channel_get_id(iio));
 	const struct modbus_unit *unit = NULL, *near;
-	char text[TEXT_SIZE] = "";
+	char text[CHANNEL_TEXT_SIZE] = "";
 	int ret;
 
 	*channel = (struct reader_channel){
 		.id = iio_channel_get_id(iio),
 		.value = NAN,
+		.status = MODBUS_STATUS_NO_VALUE,
+		.has_status = iio_channel_find_attr(iio, "status"),
 		.context = context,
 		.iio = iio,
 		.described = iio_channel_find_attr(iio, "unit"),
 	};
-	ret = channel->described ? read_text(channel, "unit", text, sizeof(text)) : 0;
+	ret = channel->described ? channel_read_text(channel, "unit", text, sizeof(text)) : 0;
 	if (ret)
 		return ret;
 
@@ -101,16 +89,38 @@ void channel_clear(struct reader_channel *channel)
 {
 	channel->value = NAN;
 	*channel->digits = '\0';
+	channel->status = channel->status ?: MODBUS_STATUS_NO_VALUE;
 }
 
-static int read_scaling(struct reader_channel *channel)
+void channel_fail(struct reader_channel *channel, int error)
+{
+	if (!channel->failures)
+		channel->error = error;
+	channel->failures = MIN(channel->failures + 1, CHANNEL_FAILURES_LASTING);
+	channel->retry_us = clock_us() + SCALE_RETRY_US;
+}
+
+void channel_settle(struct reader_channel *channel)
+{
+	channel->failures = 0;
+	channel->status = isfinite(channel->value) ? MODBUS_STATUS_OK : MODBUS_STATUS_OVERFLOW;
+	if (channel->status)
+		channel_clear(channel);
+}
+
+bool channel_can_poll(const struct iio_channel *iio)
+{
+	return iio_channel_find_attr(iio, "raw") || iio_channel_find_attr(iio, "input");
+}
+
+int channel_read_scaling(struct reader_channel *channel)
 {
 	const struct modbus_unit *unit = channel->conversion;
-	char scale[NUMBER_SIZE] = "1", offset[NUMBER_SIZE] = "0";
-	int ret = has(channel, "scale") ? read_number(channel, "scale", scale) : 0;
+	char scale[CHANNEL_NUMBER_SIZE] = "1", offset[CHANNEL_NUMBER_SIZE] = "0";
+	int ret = channel_has(channel, "scale") ? channel_read_number(channel, "scale", scale) : 0;
 
-	if (!ret && has(channel, "offset"))
-		ret = read_number(channel, "offset", offset);
+	if (!ret && channel_has(channel, "offset"))
+		ret = channel_read_number(channel, "offset", offset);
 	channel->scaled = !ret;
 	if (ret)
 		return ret;
@@ -130,7 +140,7 @@ static int read_scaling(struct reader_channel *channel)
 }
 
 /* @whole is the same as @raw, with all its bits; or NULL if it is no s64. */
-static void take_raw(struct reader_channel *channel, double raw, const s64 *whole)
+void channel_take_raw(struct reader_channel *channel, double raw, const s64 *whole)
 {
 	double steps;
 
@@ -196,107 +206,21 @@ int channel_take_sample(struct reader_channel *channel, const void *sample)
 	}
 
 	/* Not before the first good sample: only then is the scale sure to be known and held. */
-	ret = channel->scaled ? 0 : read_scaling(channel);
-	if (ret)
-		return ret;
+	if (!channel->scaled) {
+		if (channel->failures == CHANNEL_FAILURES_LASTING && clock_us() < channel->retry_us)
+			return 0;
+
+		ret = channel_read_scaling(channel);
+		if (ret) {
+			channel_fail(channel, ret);
+			return ret;
+		}
+	}
 
 	if (whole < 0 && !iio_channel_get_data_format(channel->iio)->is_signed)
-		take_raw(channel, (double)(u64)whole, NULL);
+		channel_take_raw(channel, (double)(u64)whole, NULL);
 	else
-		take_raw(channel, (double)whole, &whole);
+		channel_take_raw(channel, (double)whole, &whole);
+	channel_settle(channel);
 	return 0;
-}
-
-static int poll_raw(struct reader_channel *channel)
-{
-	char text[NUMBER_SIZE], *end;
-	int ret = read_number(channel, "raw", text) ?: read_scaling(channel);
-	s64 whole;
-
-	if (ret)
-		return ret;
-
-	errno = 0;
-	whole = strtoll(text, &end, 10);
-	ret = errno;
-	take_raw(channel, strtod(text, NULL), ret || *end ? NULL : &whole);
-	return 0;
-}
-
-static int poll_processed(struct reader_channel *channel)
-{
-	char text[NUMBER_SIZE];
-	int ret = read_number(channel, "input", text);
-
-	if (ret)
-		return ret;
-
-	channel->value = strtod(text, NULL) / unit_size(channel->conversion) -
-			 channel->conversion->zero / 100.0;
-	channel->decimals = PROCESSED_DECIMALS;
-	return 0;
-}
-
-static bool step_is_round(const struct reader_channel *channel)
-{
-	double steps = fabs(channel->step) * pow(10, channel->decimals);
-
-	return fabs(steps - round(steps)) <= steps * STEP_TOLERANCE;
-}
-
-/* The scale gives only the decimals. -ERANGE if the value is too large or too fine for this way. */
-static int poll_input(struct reader_channel *channel, bool rescales)
-{
-	int finest = INPUT_DECIMALS + (int)floor(log10(unit_size(channel->conversion)));
-	char text[NUMBER_SIZE];
-	int ret = read_number(channel, "input", text) ?: read_scaling(channel);
-	int decimals = channel->decimals;
-	size_t len;
-
-	if (ret)
-		return ret;
-	if (decimals > finest)
-		return -ERANGE;
-
-	/* The scale may have changed since, or another's buffer may hold a coarser one. */
-	if (rescales && step_is_round(channel))
-		decimals = MIN(decimals + INPUT_DECIMALS_EXTRA, finest);
-	if (!digits_of_input(text, channel->conversion, decimals, channel->digits))
-		return -ERANGE;
-
-	len = strlen(channel->digits);
-	for (; decimals > channel->decimals && channel->digits[len - 1] == '0'; decimals--)
-		len--;
-	channel->digits[len - (channel->digits[len - 1] == '.')] = '\0';
-	channel->decimals = decimals;
-	channel->value = digits_value(channel->digits);
-	return 0;
-}
-
-/* The device may have gone and come back, described anew, with no poll in between to fail. */
-static int check_unit(struct reader_channel *channel)
-{
-	char text[TEXT_SIZE];
-	int ret = read_text(channel, "unit", text, sizeof(text));
-
-	if (!ret && strcmp(text, channel->unit))
-		ret = -ESTALE;
-	if (ret)
-		channel_clear(channel);
-	return ret;
-}
-
-/* Nothing holds a scale still here, so it is read with every value. */
-int channel_poll(struct reader_channel *channel, bool rescales)
-{
-	int ret = -ERANGE;
-
-	channel_clear(channel);
-	if (!has(channel, "raw"))
-		return poll_processed(channel);
-	if (channel->described && has(channel, "input"))
-		ret = poll_input(channel, rescales);
-	if (ret == -ERANGE)
-		ret = poll_raw(channel);
-	return !ret && channel->unit_is_text ? check_unit(channel) : ret;
 }

@@ -10,8 +10,6 @@
 #include "modbus-types.h"
 
 #define LOCAL_URI "local:"
-/* A failure that took this long is libiio's own timeout, whatever its code. */
-#define GIVEN_UP_US (CONTEXT_TIMEOUT_MS * US_PER_MS * 9 / 10)
 
 /**
  * struct context - a libiio context, or the promise of one
@@ -185,8 +183,8 @@ int context_leave(struct context *context, int result)
 	if (!context->remote)
 		return result;
 
-	if (result < 0 &&
-	    (is_connection_error(-result) || clock_us() - context->called_us > GIVEN_UP_US)) {
+	if (result < 0 && (is_connection_error(-result) ||
+			   clock_us() - context->called_us > CONTEXT_GIVEN_UP_US)) {
 		context->broken = true;
 		result = -ENOLINK;
 	}

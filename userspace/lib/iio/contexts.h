@@ -10,9 +10,12 @@
 #include <stdbool.h>
 
 #include "lib/error.h"
+#include "lib/link/clock.h"
 
 /* How long any call into a context waits. */
 #define CONTEXT_TIMEOUT_MS 10000
+/* A failure that took this long is libiio's own timeout, whatever its code. */
+#define CONTEXT_GIVEN_UP_US (CONTEXT_TIMEOUT_MS * US_PER_MS * 9 / 10)
 
 struct context;
 

@@ -10,8 +10,6 @@
 #include "lib/iio/reader.h"
 #include "lib/link/clock.h"
 
-#define RATE "sampling_frequency"
-#define RATE_DEFAULT_HZ 10
 #define REFILLS_MAX_PER_S 100
 /* What the kernel holds for a reader that is kept from the CPU. */
 #define BACKLOG_S 10
@@ -20,6 +18,10 @@
 /* After a restart that another client of iiod has made useless. It doubles each time. */
 #define RESTART_DELAY_MIN_US (60 * US_PER_S)
 #define RESTART_DELAY_MAX_US (3600 * US_PER_S)
+/* Until a buffer that could not be had is tried again. For a crowded one it doubles likewise. */
+#define BUFFER_RETRY_US (10 * US_PER_S)
+/* Such tries may cost one part in this many of the time. */
+#define CROWDED_SHARE 30
 #define IIOD_SETTLE_US (200 * US_PER_MS)
 /* As little as an export shows. */
 #define GAP_DELAY_NS 1000000
@@ -41,31 +43,36 @@ static int buffer_access(const struct reader *reader)
 	return 0;
 }
 
-static bool can_buffer(const struct reader *reader, double rate_hz)
+static bool can_buffer(const struct iio_channel *channel)
 {
+	return iio_channel_is_scan_element(channel) &&
+	       iio_channel_get_data_format(channel)->repeat <= 1;
+}
+
+static size_t count_unfit(const struct reader *reader, bool (*fit)(const struct iio_channel *))
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < reader->count; i++)
+		count += !reader->channels[i].missing && !fit(reader->channels[i].iio);
+	return count;
+}
+
+/* Returns how many channels remain. */
+static size_t leave_out_unfit(struct reader *reader, bool (*fit)(const struct iio_channel *))
+{
+	size_t count = 0;
+
 	for (size_t i = 0; i < reader->count; i++) {
-		const struct iio_channel *channel = reader->channels[i].iio;
+		struct reader_channel *channel = &reader->channels[i];
 
-		if (!iio_channel_is_scan_element(channel) ||
-		    iio_channel_get_data_format(channel)->repeat > 1)
-			return false;
+		channel->left_out = channel->missing || !fit(channel->iio);
+		channel->scaled = false;
+		channel->status = MODBUS_STATUS_NO_VALUE;
+		channel_clear(channel);
+		count += !channel->left_out;
 	}
-	return !reader->config.poll && rate_hz >= READER_BUFFER_RATE_MIN_HZ;
-}
-
-static int write_rate(const struct reader *reader, double rate_hz)
-{
-	return CONTEXT_CALL(reader->context,
-			    iio_device_attr_write_double(reader->device, RATE, rate_hz));
-}
-
-static int set_rate(struct reader *reader, double own_hz, double rate_hz)
-{
-	int ret = own_hz == rate_hz ? 0 : write_rate(reader, rate_hz);
-
-	if (!ret && own_hz != rate_hz && reader->rate_before == 0)
-		reader->rate_before = own_hz;
-	return ret;
+	return count;
 }
 
 static bool stamps_wall_time(const struct reader *reader)
@@ -78,67 +85,111 @@ static bool stamps_wall_time(const struct reader *reader)
 	       !strncmp(clock, "realtime", strlen("realtime"));
 }
 
-static void start_buffer(struct reader *reader, double rate_hz)
+static int start_buffer(struct reader *reader)
 {
 	struct iio_channel *timestamp = iio_device_find_channel(reader->device, "timestamp", false);
+	double rate_hz = reader->rate.device_hz;
 	size_t scans = (size_t)ceil(rate_hz / REFILLS_MAX_PER_S);
-	unsigned int backlog = (unsigned int)(BACKLOG_S * rate_hz) / scans;
+	unsigned int backlog = (unsigned int)(BACKLOG_S * rate_hz / (double)scans);
 
-	for (size_t i = 0; i < reader->count; i++)
-		iio_channel_enable(reader->channels[i].iio);
+	leave_out_unfit(reader, can_buffer);
+	for (size_t i = 0; i < reader->count; i++) {
+		if (!reader->channels[i].left_out)
+			iio_channel_enable(reader->channels[i].iio);
+	}
 	if (timestamp && stamps_wall_time(reader)) {
 		iio_channel_enable(timestamp);
 		reader->timestamp = timestamp;
 	}
 	if (CONTEXT_CALL(reader->context,
 			 iio_device_set_kernel_buffers_count(reader->device, backlog)) == -ENOLINK)
-		return;
+		return -ENOLINK;
 
 	reader->buffer = iio_device_create_buffer(reader->device, scans, false);
 	reader->scans = 0;
 	reader->next_scan = 0;
-	reader->period_us = (int64_t)(US_PER_S / rate_hz);
+	reader->late_refills = 0;
 	reader->check_due_us = clock_us() + MAX(reader->restart_delay_us, RESCALED_CHECK_US);
+	return reader->buffer ? 0 : -EIO;
 }
 
-int reader_start(struct reader *reader, struct error *err)
+static int start_polls(struct reader *reader, bool may_set_rate, struct error *err)
 {
-	int access = buffer_access(reader);
-	double own_hz = 0, rate_hz;
-
-	reader->rescales = iio_device_find_attr(reader->device, RESCALED);
-	if (CONTEXT_CALL(reader->context,
-			 iio_device_attr_read_double(reader->device, RATE, &own_hz)))
-		own_hz = 0;
-	rate_hz = reader->config.rate_hz > 0 ? reader->config.rate_hz :
-		  own_hz > 0		     ? own_hz :
-					       RATE_DEFAULT_HZ;
-	if (!access && own_hz > 0 && can_buffer(reader, rate_hz) &&
-	    !set_rate(reader, own_hz, rate_hz))
-		start_buffer(reader, rate_hz);
-	if (context_broken(reader->context))
-		return reader_lost_iiod(reader, err);
-	if (reader->buffer)
-		return 0;
+	const struct reader_rate *rate = &reader->rate;
+	size_t remaining = leave_out_unfit(reader, channel_can_poll);
 
 	for (size_t i = 0; i < reader->count; i++) {
-		const struct iio_channel *channel = reader->channels[i].iio;
+		const struct reader_channel *channel = &reader->channels[i];
 
-		if (!iio_channel_find_attr(channel, "raw") &&
-		    !iio_channel_find_attr(channel, "input"))
+		if (channel->left_out && !channel->missing &&
+		    (!remaining || !reader->config.allow_missing))
 			return error_set(
 				err, -EIO,
 				"%s of %s can be read only through the buffer, which cannot be started",
-				reader->channels[i].id, reader->config.device);
+				channel->id, reader->config.device);
 	}
 
-	/* A device may keep a reading for its own period, and one must not be taken twice. */
-	if (own_hz > 0 && own_hz < 2 * rate_hz &&
-	    (access == -EBUSY || set_rate(reader, own_hz, fmin(2 * rate_hz, READER_RATE_MAX_HZ))))
-		rate_hz = fmin(rate_hz, own_hz);
-	reader->period_us = (int64_t)(US_PER_S / rate_hz);
+	/* At twice our rate, each poll is sure to find a new reading. */
+	if (may_set_rate && rate->device_hz > 0 && rate->device_hz < 2 * rate->wanted_hz)
+		reader_set_rate(reader, fmin(2 * rate->wanted_hz, READER_RATE_MAX_HZ));
 	reader->due_us = clock_us();
 	return 0;
+}
+
+static int finish_start(struct reader *reader, struct error *err)
+{
+	/* From here on a buffer ends with its device, so this holds for all its scans. */
+	if (!reader_same_device(reader))
+		return error_set(err, -ENODEV, "%s has gone", reader->config.device);
+
+	reader_take_rate(reader);
+	reader_word_trouble(reader);
+	return 0;
+}
+
+int reader_give_way(struct reader *reader, int64_t lost_us, struct error *err)
+{
+	int64_t delay_us = MAX(2 * reader->crowded_delay_us, CROWDED_SHARE * lost_us);
+
+	if (reader->buffer) {
+		/* iiod may still owe it an answer, for which a plain end would wait. */
+		iio_buffer_cancel(reader->buffer);
+		iio_buffer_destroy(reader->buffer);
+		reader->buffer = NULL;
+	}
+	reader->crowded_delay_us = MIN(MAX(delay_us, BUFFER_RETRY_US), RESTART_DELAY_MAX_US);
+	reader->buffer_due_us = clock_us() + reader->crowded_delay_us;
+	return start_polls(reader, false, err) ?: finish_start(reader, err);
+}
+
+/* Of the buffer and the polls, the one that serves more channels is chosen. */
+int reader_start(struct reader *reader, struct error *err)
+{
+	const struct reader_rate *rate = &reader->rate;
+	size_t buffer_only = count_unfit(reader, channel_can_poll);
+	size_t poll_only = count_unfit(reader, can_buffer);
+	int access = buffer_access(reader);
+	int64_t start_us = clock_us();
+	bool buffers;
+
+	reader->rescales = iio_device_find_attr(reader->device, RESCALED);
+	reader_read_rate(reader);
+	buffers = !reader->config.poll && rate->device_hz > 0 &&
+		  rate->wanted_hz >= READER_BUFFER_RATE_MIN_HZ &&
+		  (!poll_only || (reader->config.allow_missing && poll_only < buffer_only));
+
+	if (buffers && !access && (reader_set_rate(reader, rate->wanted_hz) || buffer_only) &&
+	    rate->device_hz >= READER_BUFFER_RATE_MIN_HZ) {
+		if (!start_buffer(reader))
+			return finish_start(reader, err);
+		/* iiod lets a client join only when the others' buffer is full. */
+		if (reader->config.uri &&
+		    (reader->crowded_delay_us || clock_us() - start_us > US_PER_S))
+			return reader_give_way(reader, clock_us() - start_us, err);
+	}
+
+	reader->buffer_due_us = buffers && buffer_only ? clock_us() + BUFFER_RETRY_US : 0;
+	return start_polls(reader, access != -EBUSY, err) ?: finish_start(reader, err);
 }
 
 static bool is_rescaled(const struct reader *reader)
@@ -174,10 +225,6 @@ static void release_scales(struct reader *reader)
 					   iio_channel_attr_read(channel, "scale", text,
 								 sizeof(text)));
 	}
-	for (size_t i = 0; i < reader->count; i++) {
-		channel_clear(&reader->channels[i]);
-		reader->channels[i].scaled = false;
-	}
 }
 
 int reader_follow_scales(struct reader *reader, struct error *err)
@@ -191,7 +238,7 @@ int reader_follow_scales(struct reader *reader, struct error *err)
 	for (size_t i = 0; i < reader->count; i++)
 		reader->channels[i].scaled = false;
 	if (!is_rescaled(reader))
-		return context_broken(reader->context) ? reader_lost_iiod(reader, err) : 0;
+		return 0;
 
 	release_scales(reader);
 	/* With our buffer stopped, only another's can still hold the scales. */
@@ -212,6 +259,6 @@ void reader_stop(struct reader *reader)
 {
 	if (reader->buffer)
 		iio_buffer_destroy(reader->buffer);
-	if (reader->rate_before > 0 && !reader->failed)
-		write_rate(reader, reader->rate_before);
+	if (!reader->failed)
+		reader_restore_rate(reader);
 }
