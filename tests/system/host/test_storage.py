@@ -16,6 +16,7 @@ import pytest
 from fake_iiod import Device
 from harness import BIN, DEADLINE_S, wait_for
 from recording import OVEN, hold
+from web import serve
 
 MB = 1000000
 PAGE = 4096
@@ -36,7 +37,7 @@ def leb128(number):
 
 
 def make_history(path, megabytes, auto_vacuum="NONE", journal="WAL"):
-    """Format 1 as it was released, with a channel 'old' whose nth sample is n. Gives their count."""
+    """Format 1 as released, with a channel 'old' whose nth sample is n. Gives their count."""
     segments = megabytes * MB // 9300
     with connect(path) as database:
         database.executescript(
@@ -68,6 +69,14 @@ def spoil_table(path, table):
         root, = database.execute("SELECT rootpage FROM sqlite_master WHERE name = ?",
                                  (table,)).fetchone()
     overwrite(path, (root - 1) * PAGE, b"\xaa" * PAGE)
+
+
+def spoil_link(path):
+    """A blob goes on in a page of erased flash, for which SQLite says that the disk is full."""
+    with connect(path) as database:
+        page, = database.execute("SELECT max(pageno) FROM dbstat WHERE pagetype = 'leaf' "
+                                 "AND name = 'samples'").fetchone()
+    overwrite(path, page * PAGE - 4, b"\xff" * 4)
 
 
 def set_aside(recorder):
@@ -105,6 +114,15 @@ def test_damaged_history_is_set_aside_and_watching_goes_on(recorder, iiod, spoil
     aside, = set_aside(recorder)
     assert aside.read_bytes() == damaged and str(aside) in recorder.log()
     recorder.stop()
+
+
+def test_wild_page_number_is_not_taken_for_a_full_disk(recorder):
+    make_history(recorder.file, 2)
+    spoil_link(recorder.file)
+    recorder.start(OVEN, "max-size = 1 MB\n")
+    recorder.says("the history is damaged")
+    wait_for(recorder.values)
+    assert "full" not in recorder.log().replace(str(recorder.directory), "")
 
 
 def test_damage_after_a_kill_keeps_the_log_and_earlier_files(recorder):
@@ -366,6 +384,29 @@ def test_reader_who_may_write_nothing(recorder, iiod):
     with connect(recorder.file) as database:
         database.execute("SELECT * FROM channels").fetchall()
     assert list(recorder.directory.glob("history.db-*")) == [] and values() == stored
+
+
+def test_health_tells_of_damage_and_of_a_full_disk(recorder, spawn):
+    def health(condition):
+        return wait_for(lambda: condition(now := web.json("/api/live")["storage"]) and now)
+
+    disk = Disk(recorder, spawn, 4)
+    disk.file.write_bytes(bytes(PAGE))
+    web = serve(recorder)
+    well = health(lambda now: now["stored"])
+    assert "1 damaged history" in well["notice"] and well["committed"] and well["bytes"] > PAGE
+    assert (well["trouble"], well["failures"], well["dropped"]) == (None, 0, 0)
+
+    disk.fill()
+    full = health(lambda now: now["trouble"])
+    later = health(lambda now: now["failures"] > full["failures"] > 0)
+    assert "disk is full" in later["trouble"] and later["waiting_bytes"] > full["waiting_bytes"]
+    assert (later["stored"], later["committed"]) == (full["stored"], full["committed"])
+
+    for path in disk.path / "filler", *disk.path.glob("*.damaged-*"):
+        path.unlink()
+    well = health(lambda now: not now["trouble"] and not now["notice"])
+    assert well["stored"] > full["stored"] and well["committed"] > full["committed"]
 
 
 def stored_alarms(recorder):

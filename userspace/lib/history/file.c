@@ -61,7 +61,7 @@ int history_finish(struct history *history, int result, struct error *err)
 		result = history_exec(history, "COMMIT", err) ?: result;
 	if (result < 0)
 		sqlite3_exec(history->db, "ROLLBACK", NULL, NULL, NULL);
-	return result;
+	return file_doubt_full(history, result, err);
 }
 
 const char *companion_name(char name[COMPANION_SIZE], const char *path, const char *suffix)

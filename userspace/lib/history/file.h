@@ -45,6 +45,11 @@ int file_start_clock(struct history *history, struct error *err);
 /* room.c */
 
 int64_t file_disk_free(const struct history *history);
+/*
+ * SQLite also says that the disk is full when it meets a wild page number. If @result says so of
+ * a disk with room, this searches for damage. Returns @result, or the error of damage.
+ */
+int file_doubt_full(struct history *history, int result, struct error *err);
 /* Copies the log into the file and cuts it to nothing. -EBUSY if a reader is in the way. */
 int file_empty_log(struct history *history, struct error *err);
 

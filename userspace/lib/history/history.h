@@ -79,6 +79,7 @@ enum history_part {
  * @inodes: of those files
  * @spare: holds room on the disk, for deleting when that is full
  * @spare_bytes: how much
+ * @searched: the whole file has been searched for damage
  * @shrinking: free pages are being cut off until there are none
  * @room_wanted: the file is too long, and stays so until the disk has so many bytes free; else 0
  */
@@ -97,6 +98,7 @@ struct history {
 	ino_t inodes[HISTORY_PARTS];
 	FILE *spare;
 	int64_t spare_bytes;
+	bool searched;
 	bool shrinking;
 	int64_t room_wanted;
 };

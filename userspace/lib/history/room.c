@@ -21,6 +21,7 @@
 #define STEP_BYTES_MAX (2 * MEGABYTE)
 /* A step, or the spare room, takes at most this part of what is free on the disk. */
 #define FREE_DIVISOR 4
+#define ROOMY_BYTES (16 * (int64_t)MEGABYTE)
 #define TURN_US (300 * US_PER_MS)
 
 int64_t file_disk_free(const struct history *history)
@@ -29,6 +30,21 @@ int64_t file_disk_free(const struct history *history)
 
 	return fstatvfs(history->lock_fd, &disk) ? 0 :
 						   (int64_t)disk.f_bavail * (int64_t)disk.f_frsize;
+}
+
+int file_doubt_full(struct history *history, int result, struct error *err)
+{
+	struct error ignored;
+	int64_t faulty;
+	int ret;
+
+	if (result != -ENOSPC || history->searched || file_disk_free(history) < ROOMY_BYTES)
+		return result;
+
+	history->searched = true;
+	ret = sql_run(history, &faulty, &ignored,
+		      "SELECT quick_check != 'ok' FROM pragma_quick_check", "");
+	return faulty || ret == -ENOSPC || history->damaged ? sql_damaged(history, err) : result;
 }
 
 int64_t history_bytes(const char *path)

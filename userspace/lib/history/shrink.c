@@ -50,7 +50,7 @@ int file_cut(struct history *history, int64_t pages, struct error *err)
 
 	sqlite3_snprintf(sizeof(sql), sql, "PRAGMA incremental_vacuum(%lld)",
 			 (sqlite3_int64)MAX(pages, 1));
-	return history_exec(history, sql, err);
+	return file_doubt_full(history, history_exec(history, sql, err), err);
 }
 
 /*
@@ -151,6 +151,7 @@ static int rebuild(struct history *history, struct error *err)
 		ret = error_set(err, -errno, "cannot replace %s: %m", name);
 	if (ret) {
 		unlink(rebuilt);
+		ret = file_doubt_full(history, ret, err);
 		/* For that, nothing is worth the risk of history_rescue(). */
 		return ret == -ENOSPC ? -EIO : ret;
 	}

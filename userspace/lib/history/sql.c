@@ -20,6 +20,9 @@ int sql_error(struct history *history, struct error *err)
 	if (code == SQLITE_FULL || cause == ENOSPC || cause == EDQUOT)
 		ret = -ENOSPC;
 	history->damaged |= code == SQLITE_CORRUPT || code == SQLITE_NOTADB;
+	/* The longer message would quote the damaged bytes. */
+	if (code == SQLITE_CORRUPT)
+		return error_set(err, ret, "%s: %s", history->path, sqlite3_errstr(code));
 	return error_set(err, ret, "%s: %s%s%s", history->path, sqlite3_errmsg(history->db),
 			 cause ? ": " : "", cause ? strerror(cause) : "");
 }

@@ -69,14 +69,14 @@ int history_end_alarms(struct history *history, int64_t time_us, struct error *e
 {
 	/* clang-format off */
 	static const char sql[] =
-		"WITH raised AS (SELECT *,"
-		"    (SELECT max(stream) FROM channels c JOIN members m ON m.channel = c.id"
-		"     WHERE name = a.channel) AS last_stream"
-		"  FROM alarms a"
-		"  WHERE active AND id IN (SELECT max(id) FROM alarms GROUP BY channel, alarm))"
-		"INSERT INTO alarms SELECT NULL, coalesce(nullif(?, 0), max(time_us, coalesce("
-		"  (SELECT time_us FROM scans WHERE stream = last_stream ORDER BY id DESC LIMIT 1),"
-		"  (SELECT max_us FROM segments WHERE stream = last_stream ORDER BY id DESC LIMIT 1),"
+		"WITH raised AS (SELECT *,\n"
+		"    (SELECT max(stream) FROM channels c JOIN members m ON m.channel = c.id\n"
+		"     WHERE name = a.channel) AS last_stream\n"
+		"  FROM alarms a\n"
+		"  WHERE active AND id IN (SELECT max(id) FROM alarms GROUP BY channel, alarm))\n"
+		"INSERT INTO alarms SELECT NULL, coalesce(nullif(?, 0), max(time_us, coalesce(\n"
+		"  (SELECT time_us FROM scans WHERE stream = last_stream ORDER BY id DESC LIMIT 1),\n"
+		"  (SELECT max_us FROM segments WHERE stream = last_stream ORDER BY id DESC LIMIT 1),\n"
 		"  time_us))), ?, channel, unit, alarm, 0, NULL, threshold FROM raised ORDER BY id";
 	/* clang-format on */
 
