@@ -153,8 +153,8 @@ static void test_chart_keeps_one_spike_among_many_samples(void **state UNUSED)
 	compact();
 	assert_int_equal(history_chart(&query, out, &err), 0);
 	fclose(out);
-	/* Column 222 goes from the level of 0 to that of 100 and back. */
-	assert_non_null(strstr(svg, "L302.5 220.9V220.9V69.1V220.9L"));
+	/* Column 222 goes from the level of 0 to that of 100, and back to its mean. */
+	assert_non_null(strstr(svg, "L302.5 220.9V69.1V218.1L"));
 	assert_true(len < 20000);
 	free(svg);
 }
