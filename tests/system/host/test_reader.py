@@ -3,6 +3,7 @@
 
 import errno
 import time
+from datetime import datetime
 
 import pytest
 
@@ -168,6 +169,23 @@ def test_scans_off_their_pace_are_told(stream, iiod, pace, way, words):
     stream.says(words)
     stream.goes_on()
     assert stream.err.read_text().count("stream: ") == 1
+
+
+def test_remote_clock_that_steps_back_misdates_nothing(recorder, iiod):
+    oven, taken = iiod.devices[0], {}
+
+    def samples(scan):
+        taken[scan] = time.time()
+        iiod.clock_offset_ns = -10 ** 10 * (scan >= 10)
+        return [1000 * scan, 0]
+
+    oven.samples = samples
+    recorder.start(OVEN)
+    wait_for(lambda: "40" in recorder.values())
+    times = {int(row[1]): datetime.fromisoformat(row[0]).timestamp()
+             for row in recorder.rows("export")}
+    assert list(times) == sorted(times)
+    assert all(times[scan] > taken[scan] - 5 for scan in times)
 
 
 def test_wider_client_of_the_buffer_is_waited_out_by_polling(stream, iiod):
