@@ -35,6 +35,20 @@ INK = """
     return columns;
 """
 
+# Holds back the answers from addresses that match window.held, until window.release().
+HOLD = """
+    const realFetch = fetch, waiting = [];
+    window.waiting = waiting;
+    window.release = () => { window.held = null; waiting.splice(0).forEach(go => go()); };
+    window.fetch = async (url, options) => {
+        const hold = window.held && url.includes(window.held);
+        const response = await realFetch(url, hold ? {} : options);
+        if (hold)
+            await new Promise(go => waiting.push(go));
+        return response;
+    };
+"""
+
 
 class Browser:
     def __init__(self, directory):

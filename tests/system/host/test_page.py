@@ -1,82 +1,25 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The recorder's page in Chromium, against the real recorder and a simulated line."""
 
-import contextlib
 import csv
 import itertools
 import re
 import signal
-import sqlite3
-import struct
-from datetime import datetime, timedelta, timezone
+from datetime import datetime, timedelta
 
 import pytest
 from selenium.webdriver.common.keys import Keys
 
-from browser import DESKTOP, PHONE, Browser
-from harness import TOP, wait_for
+from browser import DESKTOP, HOLD, PHONE, Browser
+from harness import wait_for
+from page_plant import DAY, PAST, PLANT, PORT, START, Plant
 from plant import bus, channel, module
 from simulator import Simulator
-from web import Web
 
 pytestmark = pytest.mark.xdist_group("page")
 
-PORT = "port = {port}\nbaud = 115200\n"
-PLANT = bus(module("oven", "is9101", 1),
-            module("tank", "generic", 2, channel("level", 0, scale=0.1, unit="cm"),
-                   channel("pump", 1, states="stopped, running")), settings=PORT)
-START = ["set oven all 21.5", "set tank level 500", "set tank pump 1"]
-LIMITS = "[channel tank/level]\nhigh-high = 90\nhigh = 80\nlow = 20\n"
 LEVEL, PUMP, OVEN = (f'[data-channel="{name}"]' for name in ("tank/level", "tank/pump", "oven/ch1"))
 DASHES = "–––"
-
-# A past day has 20 every 10 s, but for one sample of 95 at 06:00, and none from 12:00 to 15:00.
-DAY = datetime(2026, 3, 1, tzinfo=timezone.utc)
-PAST = {"channel": "kiln", "from": DAY.isoformat(), "to": (DAY + timedelta(days=1)).isoformat()}
-
-# Holds back the answers from addresses that match window.held, until window.release().
-HOLD = """
-    const realFetch = fetch, waiting = [];
-    window.waiting = waiting;
-    window.release = () => { window.held = null; waiting.splice(0).forEach(go => go()); };
-    window.fetch = async (url, options) => {
-        const hold = window.held && url.includes(window.held);
-        const response = await realFetch(url, hold ? {} : options);
-        if (hold)
-            await new Promise(go => waiting.push(go));
-        return response;
-    };
-"""
-
-
-class Plant:
-    def __init__(self, recorder, sim):
-        self.recorder, self.sim, self.port, self.starts = recorder, sim, 0, 0
-
-    def start(self, text=LIMITS, web="", rate=10):
-        """A second start takes the same port."""
-        self.recorder.start(f"[source plant]\nbus = {self.sim.bus_file}\nrate = {rate}\n{text}"
-                            f"[web]\nlisten = 127.0.0.1:{self.port}\n{web}")
-        self.starts += 1
-        web = Web(self.recorder, self.starts)
-        self.url, self.port = web.url, web.address[1]
-        return self.url
-
-    def start_with_past(self, **options):
-        with contextlib.closing(sqlite3.connect(self.recorder.file)) as db:
-            db.executescript((TOP / "tests/system/host/history-1.sql").read_text() + """
-                INSERT INTO channels VALUES (9, 'kiln', 'degC', NULL, 200, NULL, NULL);
-                INSERT INTO streams VALUES (9, 1, 30000000);
-                INSERT INTO members VALUES (9, 9, 0);""")
-            db.executemany("INSERT INTO scans VALUES (NULL, 9, ?, ?)", (
-                ((int(DAY.timestamp()) + second) * 10 ** 6,
-                 struct.pack("<Bd", 255, 95 if second == 6 * 3600 else 20))
-                for second in range(0, 24 * 3600, 10) if not 12 <= second / 3600 < 15))
-            db.executemany(
-                "INSERT INTO alarms VALUES (NULL, ?, 3000, 'kiln', 'degC', 'low', 1, ?, 200)",
-                (((int(DAY.timestamp()) + n // 4) * 10 ** 6, n) for n in range(150)))
-            db.commit()
-        return self.start(**options)
 
 
 @pytest.fixture(scope="module")
@@ -349,16 +292,51 @@ def test_finger_keys_and_dialogs_steer_the_curves(page, plant):
 
 
 def test_late_answer_does_not_replace_a_newer_view(page, plant):
-    page.before_page(HOLD + "window.held = 'kiln';")
-    page.open(plant.start_with_past(), "curves", **PAST)
+    page.before_page(HOLD + "window.held = '&to=';")
+    page.open(plant.start_with_past(), "alarms", to="2026-03-01T00:00:01Z")
     wait_for(lambda: page.run("return waiting.length"))
-    page.open(plant.url, "curves", channel="tank/level", last="1min")
-    page.shows(".legend li", "tank/level 50.0 cm")
-    page.run("window.swaps = 0; new MutationObserver(() => swaps++)"
-             ".observe(panels, { childList: true }); release()")
-    count = len(page.requests("history"))
-    wait_for(lambda: len(page.requests("history")) > count + 1)
+    page.click("#newest-alarms")
+    page.says("#past-alarms a", "oven top")
+    page.run("""
+        const rows = document.querySelector("#past-alarms tbody");
+        window.swaps = 0;
+        new MutationObserver(() => swaps++).observe(rows, { childList: true });
+        release();""")
+    count = len(page.requests("alarms"))
+    wait_for(lambda: len(page.requests("alarms")) > count)
     assert page.run("return swaps") == 0
+
+
+def test_pieces_of_a_live_curve_join_without_hiding_a_gap_or_a_spike(page, plant):
+    def point(time, highest=1):
+        return [time, 1, 1, highest]
+
+    def gap(time):
+        return [time, None, None, None]
+
+    # The second request begins at 8000, and samples more than 3 s apart are a gap.
+    page.open(plant.start(), "health")
+    for first, second, joined in [
+            ([point(7000), point(8500)], [point(8500, 2)], [point(7000), point(8500, 2)]),
+            ([point(7000)], [point(7000), point(9000)], [point(7000), point(9000)]),
+            ([point(2000)], [point(9000)], [point(2000), gap(2000), point(9000)]),
+            ([point(7900), gap(8000)], [point(9000)], [point(7900), gap(7900), point(9000)]),
+            ([point(8001, 9)], [point(8005)], [point(8001, 9), point(8005)])]:
+        assert page.run("""return (async answers => {
+            const traces = new (await import("./traces.js")).Traces(["a"], 1000);
+            const live = { now: 1e4, storage: {},
+                           channels: [{ name: "a", source: { timeout: 3 } }] };
+            const realFetch = fetch;
+            window.fetch = async (url, options) => !url.includes("api/history") ?
+                realFetch(url, options) : Response.json({
+                    series: [{ name: "a", unit: "", points: answers.shift() }] });
+            while (answers.length) {
+                await traces.refresh([0, 1e4], live);
+                await new Promise(go => setTimeout(go));
+            }
+            window.fetch = realFetch;
+            return traces.series[0].points;
+        })(arguments[0])""", [first, second]) == joined
 
 
 def test_wrong_address_says_what_is_wrong(page, plant):
