@@ -82,18 +82,20 @@ void alarm_fields(const struct history_alarm *alarm, char fields[ALARM_FIELDS][A
 		snprintf(fields[i], ALARM_FIELD_SIZE, "FIELDLOG_%s=%s", pairs[i][0], pairs[i][1]);
 }
 
-void journal_alarm(const struct history_alarm *alarm)
+void journal_alarm(const struct history_alarm *alarm, const char *why)
 {
 	char fields[ALARM_FIELDS][ALARM_FIELD_SIZE], message[MESSAGE_SIZE];
-	char value[NUMBER_SIZE], limit[NUMBER_SIZE];
-	bool valued = !isnan(alarm->value);
+	char number[NUMBER_SIZE], shown[ALARM_FIELD_SIZE];
 
 	alarm_fields(alarm, fields);
-	snprintf(message, sizeof(message), "%s: %s alarm %s: %s%s%s%s%s", alarm->channel,
-		 alarm_names[alarm->kind], alarm->active ? "raised" : "cleared",
-		 valued ? number_text(alarm->value, value) : "no value",
-		 valued && *alarm->unit ? " " : "", valued ? alarm->unit : "",
-		 isnan(alarm->limit) ? "" : ", limit ", number_text(alarm->limit, limit));
+	if (isnan(alarm->value))
+		snprintf(shown, sizeof(shown), "no value (%s)", why);
+	else
+		snprintf(shown, sizeof(shown), "%s%s%s", number_text(alarm->value, number),
+			 *alarm->unit ? " " : "", alarm->unit);
+	snprintf(message, sizeof(message), "%s: %s alarm %s: %s%s%s", alarm->channel,
+		 alarm_names[alarm->kind], alarm->active ? "raised" : "cleared", shown,
+		 isnan(alarm->limit) ? "" : ", limit ", number_text(alarm->limit, number));
 	emit(alarm->active ? LOG_WARNING : LOG_NOTICE, message, fields);
 }
 

@@ -12,7 +12,8 @@
 
 /* Any thread may call these. */
 __printf(2, 3) void journal(int priority, const char *format, ...);
-void journal_alarm(const struct history_alarm *alarm);
+/* @why there is no value; it is used only if there is none. */
+void journal_alarm(const struct history_alarm *alarm, const char *why);
 /* An alarm as "FIELDLOG_NAME=value", for the journal and the user's program alike. */
 void alarm_fields(const struct history_alarm *alarm, char fields[ALARM_FIELDS][ALARM_FIELD_SIZE]);
 

@@ -25,7 +25,8 @@ static void announce(struct monitor *monitor, struct log_channel *channel, enum 
 	monitor->changed = true;
 
 	change = alarm_describe(alarm, kind, &channel->record);
-	journal_alarm(&change);
+	journal_alarm(&change, alarm->active ? status_words(channel->note.status) :
+					       "it is no longer watched");
 	outlets_alarm(monitor->outlets, &change);
 	queue_push(&monitor->recorder->queue, item_alarm(&change));
 }

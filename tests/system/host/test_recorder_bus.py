@@ -74,6 +74,8 @@ def test_dead_module_and_lost_port_leave_gaps_and_come_back(recorder):
         sim.power("oven", True)
         wait_for(lambda: recorder.runs("oven/ch1") == ["21.5", "#N/A", "30"])
         assert recorder.runs("meter/level") == ["98.7"]
+        sim.sensor("oven", 1, "open-lead-c")
+        recorder.says("oven/ch2: fault alarm raised: no value (lead C is open)")
 
         sim.unplug()
         recorder.says("meter/level: fault alarm raised")
