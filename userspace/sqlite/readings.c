@@ -3,8 +3,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "sqlite/checks.h"
 #include "sqlite/conditions.h"
-#include "lib/history/file.h"
+#include "lib/history/sql.h"
 #include "lib/history/survey.h"
 
 /* For sqlite3_vtab_in(). */
@@ -77,25 +78,6 @@ static int table_disconnect(sqlite3_vtab *table)
 	return SQLITE_OK;
 }
 
-static int check_history(struct history *history, struct error *err)
-{
-	int64_t hidden = 0;
-	int ret = file_check_version(history, err);
-
-	if (ret > 0)
-		return error_set(err, -ENODATA, "nothing has been recorded in %s", history->path);
-	/* SQLite would read such a table in place of the history's. */
-	ret = ret   ?:
-		      sql_run(history, &hidden, err,
-			      "SELECT count(*) FROM temp.sqlite_master WHERE type IN ('table', 'view') AND lower(name) IN (SELECT name FROM main.sqlite_master WHERE type = 'table')",
-			      "");
-	if (hidden)
-		return error_set(err, -EINVAL,
-				 "a temporary table has the name of one in %s: drop it",
-				 history->path);
-	return ret;
-}
-
 static int rows_open(sqlite3_vtab *base, sqlite3_vtab_cursor **made)
 {
 	struct table *table = (struct table *)base;
@@ -131,19 +113,6 @@ static int rows_close(sqlite3_vtab_cursor *base)
 	free(rows->passes);
 	free(rows);
 	return SQLITE_OK;
-}
-
-/* A cursor would take a segment without its values for pruned, which within a query it cannot be. */
-static int check_segments(struct history *history, int64_t channel, struct history_span span,
-			  struct error *err)
-{
-	int64_t lost = 0;
-	int ret = sql_run(
-		history, &lost, err,
-		"SELECT 1 FROM members m CROSS JOIN segments s ON s.stream = m.stream WHERE channel = ? AND max_us >= ? AND min_us <= ? AND NOT EXISTS (SELECT 1 FROM samples WHERE segment = s.id AND position = m.position)",
-		"iii", channel, span.from_us, span.to_us);
-
-	return lost ? sql_damaged(history, err) : ret;
 }
 
 /* Whether a gap is marked must not depend on where a query's span ends. */

@@ -167,6 +167,14 @@ def test_unsound_file_is_an_error(stored, change, message):
     assert result.returncode and message in result.stderr and not result.stdout
 
 
+def test_attached_history_is_not_answered_for_by_the_main_one(stored, tmp_path):
+    History(tmp_path / "old").record("oven top", [(NOON, 1)])
+    result = shell(stored, f"ATTACH '{tmp_path}/old' AS old; SELECT max(value) FROM old.readings")
+    assert result.returncode and "attached" in result.stderr and not result.stdout
+    assert shell(stored, "ATTACH ':memory:' AS lab; CREATE TABLE lab.samples (x); "
+                 "SELECT max(value) FROM readings WHERE channel = 'oven top'").stdout == "210.5\n"
+
+
 def test_empty_database_is_an_error():
     assert "nothing has been recorded" in shell(":memory:", "SELECT * FROM readings").stderr
 
@@ -206,7 +214,7 @@ def test_examples_of_the_manual(stored, tmp_path):
     page = (TOP / "docs/sql.md").read_text().replace("build/lib/fieldiio", str(EXTENSION))
     shutil.copy(stored, tmp_path / "history.db")
     examples = re.findall(r"^```(sh|python)\n(.*?)^```\n\n```\n(.*?)^```", page, re.M | re.S)
-    assert len(examples) == 3
+    assert len(examples) == 4
     for language, code, output in examples:
         command = {"sh": "sh", "python": "/usr/bin/python3"}[language]
         assert subprocess.check_output([command, "-c", code], cwd=tmp_path, text=True) == output
