@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <inttypes.h>
 #include <math.h>
+#include <stdlib.h>
 #include <sys/param.h>
 
 #include "fieldctl/readings/history-actions.h"
@@ -36,24 +37,25 @@ static void put_time(const struct history_request *request, int64_t time_us)
 int action_list(struct history_request *request, struct error *err)
 {
 	const struct history_query *query = &request->query;
+	struct history_span *extents = calloc(query->count + 1, sizeof(*extents));
+	int ret;
+
+	if (!extents)
+		return error_set(err, -ENOMEM, "out of memory");
 
 	fputs("channel,unit,first,last\n", request->out);
-	for (const struct history_channel *channel = query->channels;
-	     channel < query->channels + query->count; channel++) {
-		struct history_span extent;
-		int ret = history_extent(query->history, channel->id, &extent, err);
-
-		if (ret)
-			return ret;
-		put_channel(request->out, channel->name, channel->unit);
+	ret = history_extents(query->history, query->channels, query->count, extents, err);
+	for (size_t i = 0; i < query->count && !ret; i++) {
+		put_channel(request->out, query->channels[i].name, query->channels[i].unit);
 		for (int end = 0; end < 2; end++) {
 			fputc(',', request->out);
-			if (extent.from_us <= extent.to_us)
-				put_time(request, end ? extent.to_us : extent.from_us);
+			if (extents[i].from_us <= extents[i].to_us)
+				put_time(request, end ? extents[i].to_us : extents[i].from_us);
 		}
 		fputc('\n', request->out);
 	}
-	return 0;
+	free(extents);
+	return ret;
 }
 
 int action_export(struct history_request *request, struct error *err)
