@@ -175,6 +175,54 @@ def test_stats_up_to_now_show_a_recorder_that_has_stopped(history):
         assert runs[7:] == ["0", "0"] and 1800 <= float(dead[7]) <= time.time() - now + 1801
 
 
+@pytest.mark.parametrize("runs, unrecorded_s", [
+    pytest.param([steady(0, 5) + steady(5, 10, None), steady(40, 50)], 30, id="killed in a fault"),
+    pytest.param([steady(0, 10, None), steady(11, 20, None)], 1, id="restarted in a fault"),
+    pytest.param([steady(0, 10) + [(NOON + 9.5, None)] + steady(40, 50)], 30, id="stood still"),
+    pytest.param([steady(0, 10, None) + [(NOON + 9.5, None)] + steady(40, 50, None)], 30,
+                 id="stood still in a fault"),
+    pytest.param([steady(0, 10) + steady(49, 50), steady(80, 90)], 30, id="killed after a pause"),
+    pytest.param([steady(0, 10) + steady(49, 50) + [(NOON + 49.5, None)] + steady(80, 90)], 30,
+                 id="stood still after a pause"),
+    pytest.param([[(NOON + n / 1000, 1) for n in range(1000)], steady(31, 40)], 30, id="at 1 kHz"),
+    pytest.param([[(NOON + 60 * n, None) for n in range(9)]], 0, id="slow faults"),
+    pytest.param([steady(0, 10, None) + steady(11, 20, None)], 0, id="late fault")])
+def test_stop_is_unrecorded_however_long_the_timeout(history, runs, unrecorded_s):
+    """A recorder that has stood still, or lost its source, stores one fault half a period on."""
+    for samples in runs:
+        history.record("a", samples, gap_s=300)
+    assert float(history.rows("stats")[0][7]) == unrecorded_s
+
+
+def test_gap_at_a_high_rate_is_missing_once(history):
+    for start in 0, 10:
+        history.record("a", [(NOON + start + n / 1000, 1) for n in range(100)])
+    assert history.rows("stats", "--to", f"@{NOON + 5}")[0][5:7] == ["100", "0"]
+
+
+def test_recorder_that_was_just_killed_does_not_cover_the_time_since(history):
+    now = int(time.time())
+    history.record("a", [(now - n, 1) for n in range(200, 30, -1)], gap_s=HOUR)
+    span = "--from", f"@{now - 60}", "--to", f"@{now}"
+    assert history.rows("stats", *span)[0][7:] == ["30", "50"]
+    assert sum(float(row[2]) for row in history.rows("export", "--every", "10s", *span)) == 300
+
+
+def test_mean_that_overflows_is_no_value(history):
+    history.record("a", steady(0, 1, 20) + steady(1, 3, 1.7e308))
+    assert history.rows("stats")[0][2:5] == ["20", "1.7e+308", ""]
+
+
+def test_list_gives_each_named_channel_its_own_times(history):
+    for n, name in enumerate("abc"):
+        history.record(name, steady(10 * n, 10 * n + 5), loose=n)
+    history.record("none", [])
+    assert [(name, first[17:], last[17:]) for name, _, first, last in
+            history.rows("list", "c", "none", "a", "c")] == [
+        ("c", "20.000", "24.000"), ("none", "", ""), ("a", "00.000", "04.000"),
+        ("c", "20.000", "24.000")]
+
+
 def test_bare_name_is_the_unit_that_was_recorded_last(history):
     for n, unit in enumerate(["degC", "degF", "degC"]):
         history.record("a", steady(10 * n, 10 * n + 5), unit)
@@ -221,3 +269,13 @@ def test_chart_loses_no_spike_and_no_fault(history):
         points(chart)[0][1] - 0.8 * HEIGHT)
     assert [(gap.get("x"), gap.get("width")) for gap in chart.findall("{*}rect[@class='gap']")] == [
         (str(LEFT + 700), "1")]
+
+
+@pytest.mark.parametrize("start, end, gaps", [
+    (0, 90, [(591, 309)]), (70, 160, [(0, 300)]), (150, 240, [(491, 409)]), (10.5, 19.5, [])])
+def test_stop_at_the_edge_of_a_chart_is_grey(history, start, end, gaps):
+    history.record("a", steady(0, 60), gap_s=300)
+    history.record("a", steady(100, 200), gap_s=300)
+    chart = history.chart("--from", f"@{NOON + start}", "--to", f"@{NOON + end}")
+    assert [(int(gap.get("x")) - LEFT, int(gap.get("width")))
+            for gap in chart.findall("{*}rect[@class='gap']")] == gaps

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 #include "lib/history/panel.h"
+#include "lib/history/survey.h"
 #include "lib/text/timestamp.h"
 #include "lib/text/xml.h"
 
@@ -30,6 +31,8 @@ static bool is_broken(const struct panel *panel, int last, int next)
 	int64_t last_us = last < 0 ? span.from_us : panel->columns[last].last_us;
 	int64_t next_us = next < COLUMNS ? panel->columns[next].first_us : span.to_us;
 
+	if ((last < 0 && panel->lacks_start) || (next == COLUMNS && panel->lacks_end))
+		return true;
 	for (int i = last < 0 ? 0 : last; i < next; i++) {
 		if (panel->columns[i].stats.missing)
 			return true;
@@ -116,6 +119,31 @@ static void draw_panel(struct panel *panel)
 		panel->top, COLUMNS, PLOT);
 }
 
+static int lacks_values(const struct panel *panel, struct history_span span, bool *lacks,
+			struct error *err)
+{
+	struct survey survey = { .good_only = true };
+	int ret = survey_run(&survey, panel->query->history, panel->channel->id, span, err);
+
+	*lacks = survey_covered_us(&survey, span.from_us, span.to_us) < span.to_us - span.from_us;
+	survey_free(&survey);
+	return ret;
+}
+
+/* A gap that crosses an end of the span has no mark in it. */
+static int survey_ends(struct panel *panel, struct error *err)
+{
+	struct history_span start = panel->query->span, end = start;
+
+	for (int i = 0; i < COLUMNS; i++) {
+		start.to_us = MIN(start.to_us, panel->columns[i].first_us);
+		end.from_us = MAX(end.from_us, panel->columns[i].last_us);
+	}
+	end.from_us = MIN(end.from_us, end.to_us);
+	return lacks_values(panel, start, &panel->lacks_start, err) ?:
+		       lacks_values(panel, end, &panel->lacks_end, err);
+}
+
 int history_chart(const struct history_query *query, FILE *out, struct error *err)
 {
 	enum timestamp_style style = query->utc ? TIMESTAMP_UTC : TIMESTAMP_PLAIN;
@@ -139,6 +167,7 @@ int history_chart(const struct history_query *query, FILE *out, struct error *er
 		*panel = (struct panel){ query, &query->channels[i], out,
 					 .top = TOP + (int)i * PANEL + TITLE };
 		ret = history_reduce(query, i, panel->columns, COLUMNS, &panel->gap_us, err);
+		ret = ret ?: survey_ends(panel, err);
 		if (!ret)
 			draw_panel(panel);
 	}

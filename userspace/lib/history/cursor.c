@@ -11,9 +11,6 @@
 #include "lib/history/pack.h"
 #include "lib/history/sql.h"
 
-/* A gap is marked just after the last sample: as little as an export shows. */
-#define GAP_MARK_DELAY_US 1000
-
 struct loose_scan {
 	struct loose_scan *next;
 	int64_t stream;
@@ -139,7 +136,7 @@ int history_cursor_open(struct history_cursor *cursor, struct history *history, 
 
 static void enter_stream(struct history_cursor *cursor, const struct history_place *place)
 {
-	cursor->restarted |= cursor->stream != place->stream;
+	cursor->broken |= cursor->stream != place->stream;
 	cursor->stream = place->stream;
 	cursor->gap_us = place->gap_us;
 	cursor->next = 0;
@@ -162,12 +159,13 @@ static bool unpack_segment(struct history_cursor *cursor, sqlite3_stmt *row)
 /* A segment that has been deleted since it was noted becomes a gap. */
 static void mark_loss(struct history_cursor *cursor)
 {
-	cursor->restarted = false;
-	cursor->count = !cursor->started || !isnan(cursor->value);
+	cursor->lost = !cursor->started || !isnan(cursor->value);
+	cursor->broken = !cursor->lost;
+	cursor->count = cursor->lost;
 	cursor->values[0] = NAN;
-	cursor->times_us[0] = cursor->started ?
-				      MIN(cursor->time_us + GAP_MARK_DELAY_US, cursor->span.to_us) :
-				      MAX(cursor->ahead.min_us, cursor->span.from_us);
+	cursor->times_us[0] = cursor->started ? MIN(cursor->time_us + HISTORY_MARK_DELAY_US,
+						    cursor->span.to_us) :
+						MAX(cursor->ahead.min_us, cursor->span.from_us);
 }
 
 static int next_segment(struct history_cursor *cursor, struct error *err)
@@ -246,7 +244,6 @@ static int advance(struct history_cursor *cursor, struct error *err)
 int history_cursor_next(struct history_cursor *cursor, struct error *err)
 {
 	int64_t time_us;
-	bool broken;
 
 	for (;; cursor->next++) {
 		while (cursor->next >= cursor->count) {
@@ -261,15 +258,18 @@ int history_cursor_next(struct history_cursor *cursor, struct error *err)
 	}
 
 	/* The recorder was stopped, or could not store, or the clock was stepped. */
-	broken = cursor->restarted || time_us < cursor->time_us ||
-		 time_us - cursor->time_us > cursor->gap_us;
-	cursor->restarted = false;
-	if (broken && cursor->started && !isnan(cursor->value)) {
-		cursor->time_us += GAP_MARK_DELAY_US;
+	cursor->broken |= time_us < cursor->time_us || time_us - cursor->time_us > cursor->gap_us;
+	cursor->after_gap = cursor->broken && cursor->started;
+	if (cursor->after_gap && !isnan(cursor->value)) {
+		cursor->mark = true;
+		cursor->time_us += HISTORY_MARK_DELAY_US;
 		cursor->value = NAN;
 		return 1;
 	}
 
+	cursor->mark = cursor->lost;
+	cursor->broken = cursor->lost;
+	cursor->lost = false;
 	cursor->started = true;
 	cursor->time_us = time_us;
 	cursor->value = cursor->values[cursor->next++];

@@ -198,11 +198,14 @@ int history_alarms(struct history *history, struct history_span span,
 		   void (*take)(const struct history_alarm *alarm, void *context), void *context,
 		   struct error *err);
 
-/* extents.c. As history_extent() for each of @channels, which are in history_channels()' order. */
+/* extents.c. As history_extent() for each of @channels. */
 int history_extents(struct history *history, const struct history_channel *channels, size_t count,
 		    struct history_span *spans, struct error *err);
 
 /* cursor.c */
+
+/* A gap is marked just after the last sample: as little as an export shows. */
+#define HISTORY_MARK_DELAY_US 1000
 
 /* Where a channel's samples are: in a segment, or with @segment 0 in scans of @width values. */
 struct history_place {
@@ -218,11 +221,15 @@ struct history_place {
  * A channel's samples in a span, in the order of recording. More than @gap_us between two is a
  * gap, which is one sample without a value, and so is what pruning takes before it has been read.
  * It ends where the history did when it was opened, or when the others that were open then were.
+ * @mark tells such a sample from one that was recorded. A gap that follows a fault has none, so
+ * @after_gap tells of any gap before a recorded sample.
  */
 struct history_cursor {
 	int64_t time_us;
 	double value;
 	int64_t gap_us;
+	bool mark;
+	bool after_gap;
 
 	/* private: */
 	struct history *history;
@@ -233,7 +240,8 @@ struct history_cursor {
 	struct history_place ahead;
 	const struct loose_scan *scan;
 	int64_t stream;
-	bool restarted;
+	bool broken;
+	bool lost;
 	bool started;
 	size_t count;
 	size_t next;

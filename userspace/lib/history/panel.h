@@ -10,7 +10,10 @@
 #define RIGHT 120
 #define PLOT 170
 
-/* @low and @high are the values at the plot's lower and upper edge. */
+/*
+ * @low and @high are the values at the plot's lower and upper edge. @lacks_start and @lacks_end:
+ * values lack before the first column that has some, or after the last.
+ */
 struct panel {
 	const struct history_query *query;
 	const struct history_channel *channel;
@@ -19,6 +22,8 @@ struct panel {
 	double low;
 	double high;
 	int64_t gap_us;
+	bool lacks_start;
+	bool lacks_end;
 	struct history_bucket columns[COLUMNS];
 };
 

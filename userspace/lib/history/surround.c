@@ -41,8 +41,8 @@ int history_surround(struct history *history, int64_t channel, struct history_sp
 
 	if (span->from_us == INT64_MIN && span->to_us == INT64_MAX)
 		return 0;
-	if (span->from_us > INT64_MIN + MARK_DELAY_US)
-		widening.asked.from_us -= MARK_DELAY_US;
+	if (span->from_us > INT64_MIN + HISTORY_MARK_DELAY_US)
+		widening.asked.from_us -= HISTORY_MARK_DELAY_US;
 
 	/* Scans first: if they become a segment meanwhile, they are seen twice and not missed. */
 	ret = sql_prepare(history, &rows, err, scans_sql, "i", channel) ?:

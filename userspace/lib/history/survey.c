@@ -9,16 +9,59 @@
 
 /* The recorder may hold a sample for so long before readers see it. */
 #define COMMIT_DELAY_US US_PER_S
+/* A pause is longer than so many usual spacings, and than this. */
+#define PAUSE_SPACINGS 3
+#define PAUSE_MIN_US (2 * US_PER_S)
 #define STRETCHES_FIRST 16
 
-/* The latest sample. @step_us is the last spacing that was no gap. */
+/* The latest sample, and the last spacings since a gap, the newest first; 0 if there is none. */
 struct walk {
 	bool begun;
 	bool good;
-	bool marked;
 	int64_t time_us;
-	int64_t step_us;
+	int64_t spacings_us[3];
 };
+
+/* The median, which neither one late sample nor one early one moves. */
+static int64_t usual_us(const struct walk *walk)
+{
+	const int64_t *us = walk->spacings_us;
+
+	return MAX(MIN(us[0], us[1]), MIN(MAX(us[0], us[1]), us[2]));
+}
+
+/* What the latest sample covers if a gap follows it. */
+static int64_t reach_us(const struct walk *walk)
+{
+	return MIN(usual_us(walk), walk->spacings_us[0]);
+}
+
+/* On a polled line, a stream's own limit for gaps is minutes, and would hide a stop. */
+static bool is_pause(const struct walk *walk, int64_t spacing_us)
+{
+	return spacing_us > MAX(PAUSE_SPACINGS * usual_us(walk), PAUSE_MIN_US);
+}
+
+/*
+ * Notes the spacing up to the cursor's sample, and returns how much of it is covered. A recorder
+ * that has lost a source, or stood still, stores one fault and then nothing: that is a gap too.
+ */
+static int64_t step(struct walk *walk, const struct history_cursor *cursor)
+{
+	int64_t spacing_us = cursor->time_us - walk->time_us, *us = walk->spacings_us;
+	int64_t covered_us = spacing_us < 0 ? reach_us(walk) : MIN(spacing_us, reach_us(walk));
+
+	if (cursor->after_gap || !walk->begun) {
+		memset(walk->spacings_us, 0, sizeof(walk->spacings_us));
+		return covered_us;
+	}
+	if (walk->good || !usual_us(walk) || !is_pause(walk, spacing_us))
+		covered_us = spacing_us;
+	us[2] = us[1] ?: spacing_us;
+	us[1] = us[0] ?: spacing_us;
+	us[0] = spacing_us;
+	return covered_us;
+}
 
 static int cover(struct survey *survey, const struct walk *walk, int64_t to_us, struct error *err)
 {
@@ -72,10 +115,11 @@ static void merge(struct survey *survey)
 static int64_t last_end_us(const struct walk *walk, int64_t gap_us)
 {
 	int64_t now_us = timestamp_now_ns(CLOCK_REALTIME) / 1000;
+	int64_t silent_us = now_us - COMMIT_DELAY_US - walk->time_us;
 
-	if (walk->time_us <= now_us && now_us - COMMIT_DELAY_US - walk->time_us <= gap_us)
+	if (walk->time_us <= now_us && silent_us <= gap_us && !is_pause(walk, silent_us))
 		return now_us;
-	return walk->time_us + walk->step_us;
+	return walk->time_us + reach_us(walk);
 }
 
 int survey_run(struct survey *survey, struct history *history, int64_t channel,
@@ -92,28 +136,16 @@ int survey_run(struct survey *survey, struct history *history, int64_t channel,
 
 	ret = history_cursor_open(&cursor, history, channel, wide, err);
 	while (ret >= 0 && (ret = history_cursor_next(&cursor, err)) > 0) {
-		int64_t spacing_us = cursor.time_us - walk.time_us;
-
-		/* At a rate as high as that, the mark of a gap is taken for a fault. */
-		if (isnan(cursor.value) && walk.good && !walk.marked &&
-		    spacing_us == MARK_DELAY_US &&
-		    (!walk.step_us || walk.step_us > 2 * MARK_DELAY_US)) {
-			walk.marked = true;
+		if (cursor.mark)
 			continue;
-		}
-		if (walk.marked || spacing_us < 0 || spacing_us > cursor.gap_us) {
-			after_gap = true;
-			spacing_us = spacing_us < 0 ? walk.step_us : MIN(spacing_us, walk.step_us);
-		} else {
-			walk.step_us = spacing_us;
-		}
-		ret = cover(survey, &walk, walk.time_us + spacing_us, err);
-		walk = (struct walk){ .begun = true,
-				      .good = !isnan(cursor.value),
-				      .time_us = cursor.time_us,
-				      .step_us = walk.step_us };
+		after_gap |= cursor.after_gap;
+		ret = cover(survey, &walk, walk.time_us + step(&walk, &cursor), err);
+		walk.begun = true;
+		walk.good = !isnan(cursor.value);
+		walk.time_us = cursor.time_us;
 
-		if (cursor.time_us >= span.from_us && cursor.time_us <= span.to_us) {
+		if (survey->take && cursor.time_us >= span.from_us &&
+		    cursor.time_us <= span.to_us) {
 			survey->take(survey->context, cursor.time_us, cursor.value, after_gap);
 			after_gap = false;
 		}

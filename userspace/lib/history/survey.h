@@ -7,8 +7,6 @@
 
 #include "lib/history/history.h"
 
-/* A cursor marks a gap so long after the last sample. */
-#define MARK_DELAY_US 1000
 /* Empty, and any span that is joined to it stays as it is. */
 #define HISTORY_NO_SPAN ((struct history_span){ INT64_MAX, INT64_MIN })
 
@@ -30,14 +28,14 @@ int history_surround(struct history *history, int64_t channel, struct history_sp
 
 /**
  * struct survey - one pass over a channel's samples in a span
- * @take: gets each sample, good or not, and whether a gap lies between it and the one before
+ * @take: if set, gets each sample, good or not, and whether a gap lies before it
  * @context: for @take
  * @good_only: the time of a fault is not covered
  * @stretches: the covered times, in order and apart; each ends just before its @to_us
  * @count: of @stretches
  * @room: for @stretches
  *
- * A sample covers the time until the next. Before a gap it covers as much as the one before it did.
+ * A sample covers the time until the next. Before a gap it covers no more than the usual spacing.
  */
 struct survey {
 	void (*take)(void *context, int64_t time_us, double value, bool after_gap);

@@ -44,7 +44,8 @@ static inline struct history_stats tally_stats(const struct tally *tally)
 
 	mean = tally->sum / count;
 	mean += (fma(-mean, count, tally->sum) + tally->lost) / count;
-	stats.mean = fmin(fmax(mean, stats.min), stats.max);
+	/* The sum may have overflowed. */
+	stats.mean = isfinite(mean) ? fmin(fmax(mean, stats.min), stats.max) : NAN;
 	return stats;
 }
 
