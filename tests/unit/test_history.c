@@ -363,6 +363,57 @@ static void test_check_names_what_is_in_the_way(void **state UNUSED)
 	assert_non_null(strstr(err.text, "format 2"));
 }
 
+/* The shell takes the log away as it ends, unless it sees that the file is in use. */
+static void test_writer_that_reopens_beside_a_reader_keeps_its_log(void **state UNUSED)
+{
+	struct history reader;
+	char command[128];
+
+	assert_int_equal(history_exec(&history, "COMMIT", &err), 0);
+	assert_int_equal(history_open(&reader, path, false, &err), 0);
+	history_close(&history);
+	assert_int_equal(history_open(&history, path, true, &err), 0);
+	history_close(&reader);
+
+	snprintf(command, sizeof(command), "sqlite3 %s 'SELECT 1 FROM scans'", path);
+	assert_int_equal(system(command), 0);
+	assert_int_equal(history_check_place(&history, &err), 0);
+}
+
+static int failing_reads;
+
+static ssize_t flaky_pread(int fd, void *data, size_t size, off_t offset)
+{
+	if (!failing_reads)
+		return pread(fd, data, size, offset);
+	failing_reads--;
+	errno = EIO;
+	return -1;
+}
+
+static void test_only_a_read_error_that_stays_is_damage(void **state UNUSED)
+{
+	sqlite3_vfs *vfs = sqlite3_vfs_find(NULL);
+
+	add(START, 1);
+	assert_int_equal(history_exec(&history, "COMMIT", &err), 0);
+	history_close(&history);
+	assert_int_equal(vfs->xSetSystemCall(vfs, "pread64", (sqlite3_syscall_ptr)flaky_pread), 0);
+	assert_int_equal(history_open(&history, path, true, &err), 0);
+
+	assert_int_equal(history_begin(&history, &err), 0);
+	failing_reads = 1;
+	history_compact(&history, &err);
+	assert_int_equal(failing_reads, 0);
+	assert_false(history.damaged);
+
+	failing_reads = 1000;
+	assert_int_equal(history_exec(&history, "SELECT * FROM members", &err), -EIO);
+	failing_reads = 0;
+	assert_true(history.damaged);
+	history.damaged = false;
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
@@ -381,6 +432,8 @@ int main(void)
 		TEST(test_bare_name_is_the_channel_recorded_last),
 		TEST(test_backup_is_one_file_with_what_was_committed),
 		TEST(test_check_names_what_is_in_the_way),
+		TEST(test_writer_that_reopens_beside_a_reader_keeps_its_log),
+		TEST(test_only_a_read_error_that_stays_is_damage),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

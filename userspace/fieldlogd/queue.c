@@ -48,7 +48,6 @@ void item_free(struct item *item)
 		return;
 	if (item->source)
 		config_put(item->source->config);
-	free(item->trouble);
 	free(item);
 }
 

@@ -16,7 +16,6 @@
  * @units: of a scan; they last as long as @source
  * @excused: of a scan: it lacks values on purpose, so alarms do not judge it
  * @alarm: for an alarm
- * @trouble: of a scan: what is wrong with its source, or NULL; free() it
  * @notes: of a scan: one for each value
  * @values: of a scan: corrected, and NAN for none
  */
@@ -28,7 +27,6 @@ struct item {
 	struct unit_set *units;
 	bool excused;
 	struct history_alarm *alarm;
-	char *trouble;
 	struct value_note *notes;
 	double values[];
 };

@@ -171,7 +171,7 @@ int recorder_start(struct recorder *recorder, const struct config *config, struc
 			return 0;
 		error_set(err, ret, "cannot start the recorder: %s", strerror(-ret));
 	}
-	history_close(&recorder->storage.history);
+	storage_close(&recorder->storage);
 	free(recorder->path);
 	return ret;
 }
@@ -187,6 +187,6 @@ void recorder_stop(struct recorder *recorder)
 		item_free(item);
 	if (lost)
 		journal(LOG_ERR, "%zu scans or alarms that waited in memory are lost", lost);
-	history_close(&recorder->storage.history);
+	storage_close(&recorder->storage);
 	free(recorder->path);
 }

@@ -45,6 +45,17 @@ int storage_open(struct storage *storage, struct error *err)
 	return 0;
 }
 
+void storage_close(struct storage *storage)
+{
+	history_close(&storage->history);
+	while (storage->raised) {
+		struct item *item = storage->raised;
+
+		storage->raised = item->next;
+		item_free(item);
+	}
+}
+
 /* Closes a history that is of no more use after the failure @ret. Returns 0 if another can follow. */
 static int recover(struct storage *storage, int ret, struct error *err)
 {
@@ -61,24 +72,49 @@ static int recover(struct storage *storage, int ret, struct error *err)
 	return 0;
 }
 
-static int end_alarms(struct history *history, int64_t time_us, struct error *err)
-{
-	return history_finish(history,
-			      history_begin(history, err) ?:
-							    history_end_alarms(history, time_us, err),
-			      err);
-}
-
-/* Makes a file this run's own. The alarms that are raised in it were left by another run. */
+/*
+ * Makes a file this run's own. The alarms that are raised in it were left by another run, and it
+ * lacks those that this run has raised in an earlier file.
+ */
 static int adopt(struct storage *storage, struct error *err)
 {
-	int ret = storage->known ? 0 : end_alarms(&storage->history, 0, err);
+	struct history *history = &storage->history;
+	int ret;
 
-	if (!ret && !storage->known) {
+	if (storage->known)
+		return 0;
+	ret = history_begin(history, err) ?: history_end_alarms(history, 0, err);
+	for (const struct item *item = storage->raised; item && !ret; item = item->next)
+		ret = history_add_alarm(history, item->alarm, err);
+	ret = history_finish(history, ret, err);
+	if (!ret) {
 		storage->stream_base = storage->stream_top;
 		storage->known = true;
 	}
 	return ret;
+}
+
+/* Takes over a change of an alarm that has been stored. */
+static void note_alarm(struct storage *storage, struct item *change)
+{
+	struct item **link = &storage->raised;
+
+	while (*link) {
+		struct item *item = *link;
+
+		if (item->alarm->kind == change->alarm->kind &&
+		    !strcmp(item->alarm->channel, change->alarm->channel)) {
+			*link = item->next;
+			item_free(item);
+		} else {
+			link = &item->next;
+		}
+	}
+	change->next = NULL;
+	if (change->alarm->active)
+		*link = change;
+	else
+		item_free(change);
 }
 
 /* In a transaction of its own, so that a stream's id is never taken back. */
@@ -145,7 +181,10 @@ static int commit(struct storage *storage, struct queue *queue, struct error *er
 		item = queue_pop(queue);
 		storage->limits.turnover_bytes += (int64_t)item->size;
 		storage->stored++;
-		item_free(item);
+		if (item->alarm)
+			note_alarm(storage, item);
+		else
+			item_free(item);
 	}
 	return ret;
 }
@@ -216,9 +255,14 @@ int storage_tidy(struct storage *storage, bool compact, struct error *err)
 
 int storage_end_alarms(struct storage *storage, struct error *err)
 {
-	if (!storage->history.db || !storage->known)
+	int64_t now_us = timestamp_now_ns(CLOCK_REALTIME) / 1000;
+	struct history *history = &storage->history;
+	int ret;
+
+	if (!history->db || !storage->known)
 		return 0;
-	return end_alarms(&storage->history, timestamp_now_ns(CLOCK_REALTIME) / 1000, err);
+	ret = history_begin(history, err) ?: history_end_alarms(history, now_us, err);
+	return history_finish(history, ret, err);
 }
 
 void storage_notice(const struct storage *storage, struct error *notice)

@@ -16,6 +16,7 @@
  * @stream_base: a unit_set's stream is its id plus this; one that is not above it is another file's
  * @stream_top: the highest that was given out
  * @mishap: the last time that the file was taken away, in words; else empty
+ * @raised: the stored alarms that have no end yet, oldest first
  * @stored: scans and changes of alarms
  */
 struct storage {
@@ -28,11 +29,14 @@ struct storage {
 	int64_t stream_base;
 	int64_t stream_top;
 	struct error mishap;
+	struct item *raised;
 	u64 stored;
 };
 
 /* Does nothing if it is open. A damaged history is set aside; if it cannot be, that is -EUCLEAN. */
 int storage_open(struct storage *storage, struct error *err);
+/* For good, whether it is open or not. */
+void storage_close(struct storage *storage);
 /* Stores all that is in @queue, or leaves all of it there. The @last time, the log has no limit. */
 int storage_write(struct storage *storage, struct queue *queue, bool last, struct error *err);
 /* Compacts, prunes and shrinks. Returns 1 if there is more to do. */

@@ -33,6 +33,17 @@ static bool is_overwritten(const struct history *history)
 	       (memcmp(start, SQLITE_MAGIC, sizeof(SQLITE_MAGIC)) || start[HEADER_LOG_MODE] != 2);
 }
 
+/* A moved file is not whole without a log that could not be emptied. */
+static void send_log_after(const struct history *history)
+{
+	char link[64], from[COMPANION_SIZE], to[COMPANION_SIZE];
+
+	/* For a file that was deleted, this gives a name under /proc, and the renaming fails. */
+	snprintf(link, sizeof(link), "/proc/self/fd/%d", history->lock_fd);
+	renameat2(AT_FDCWD, companion_name(from, history->path, LOG_SUFFIX), AT_FDCWD,
+		  companion_name(to, link, LOG_SUFFIX), RENAME_NOREPLACE);
+}
+
 int history_check_place(struct history *history, struct error *err)
 {
 	char name[COMPANION_SIZE];
@@ -47,8 +58,11 @@ int history_check_place(struct history *history, struct error *err)
 		return 0;
 
 	/* A file that was moved gets what is in its log, which its successor must not see. */
-	if (file_empty_log(history, &ignored) && stays && is_in_place(history, PART_LOG))
-		return 0;
+	if (file_empty_log(history, &ignored) && is_in_place(history, PART_LOG)) {
+		if (stays)
+			return 0;
+		send_log_after(history);
+	}
 	for (enum history_part part = PART_LOG; part < HISTORY_PARTS; part++) {
 		if (is_in_place(history, part))
 			unlink(companion_name(name, history->path, part_suffixes[part]));
@@ -111,6 +125,17 @@ static int move_parts(const char *path, const char *aside, struct error *err)
 	return 0;
 }
 
+/* If this fails, the next opening makes the file or says why it cannot. */
+static void make_successor(const struct history *history)
+{
+	int fd = open(history->path, O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
+
+	if (fd < 0)
+		return;
+	file_pass_rights(history, fd);
+	close(fd);
+}
+
 int history_set_aside(const char *path, int64_t max_bytes, struct error *err)
 {
 	struct history history = { .path = path, .lock_fd = -1 };
@@ -127,6 +152,8 @@ int history_set_aside(const char *path, int64_t max_bytes, struct error *err)
 
 	choose_name(path, aside);
 	ret = file_lock(&history, err) ?: move_parts(path, aside, err);
+	if (!ret)
+		make_successor(&history);
 	history_close(&history);
 	return ret ?: error_set(err, 0, "it is kept as %s", aside);
 }

@@ -147,6 +147,17 @@ int file_lock(struct history *history, struct error *err)
 	return 0;
 }
 
+void file_pass_rights(const struct history *history, int fd)
+{
+	struct stat old;
+
+	if (fstat(history->lock_fd, &old))
+		return;
+	if (fchown(fd, old.st_uid, old.st_gid))
+		(void)!fchown(fd, -1, old.st_gid);
+	(void)fchmod(fd, old.st_mode & ACCESSPERMS);
+}
+
 static int prepare_writing(struct history *history, bool empty, struct error *err)
 {
 	int ret = empty ? history_exec(history, "PRAGMA auto_vacuum = INCREMENTAL", err) : 0;
@@ -196,10 +207,14 @@ static int open_to_write(struct history *history, struct error *err)
 	/* What a deleted history has left behind may still be in its readers' hands. */
 	for (enum history_part part = PART_LOG; size < 0 && part < HISTORY_PARTS; part++)
 		unlink(companion_name(name, history->path, part_suffixes[part]));
+	unlink(companion_name(name, history->path, REBUILT_SUFFIX));
 
+	file_retry_reads();
 	ret = file_connect(history, "mode=rw", err) ?: file_check_version(history, err);
 	if (ret >= 0)
 		ret = prepare_writing(history, ret, err) ?: note_parts(history, err);
+	if (!ret && file_mark_in_use(history, true))
+		ret = error_set(err, -EIO, "cannot lock %s: %m", history->path);
 	return history->damaged ? file_judge_unreadable(history->path, err) : ret;
 }
 
@@ -253,6 +268,8 @@ void history_close(struct history *history)
 	/* A damaged file and its log stay as they are, for whoever tries to recover them. */
 	if (history->damaged && history->db)
 		sqlite3_db_config(history->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+	if (history->add_scan)
+		file_mark_in_use(history, false);
 	sqlite3_finalize(history->add_scan);
 	sqlite3_close(history->db);
 	/* Only now: closing any descriptor of the file drops SQLite's own locks. */

@@ -11,6 +11,7 @@
 /* SQLite keeps a log and an index of it beside the file, under its name and these endings. */
 #define LOG_SUFFIX "-wal"
 #define INDEX_SUFFIX "-shm"
+#define REBUILT_SUFFIX ".rebuilding"
 #define COMPANION_SIZE (PATH_MAX + 64)
 
 #define BUSY_TIMEOUT_MS 5000
@@ -39,8 +40,17 @@ int file_connect(struct history *history, const char *options, struct error *err
 int file_check_version(struct history *history, struct error *err);
 /* Keeps other writers out until history_close(). It makes the file if there is none. */
 int file_lock(struct history *history, struct error *err);
+/* Gives the file @fd the mode, group and owner of a locked history, as far as that is allowed. */
+void file_pass_rights(const struct history *history, int fd);
 /* Goes on from the running time that the file has reached. */
 int file_start_clock(struct history *history, struct error *err);
+
+/* guard.c */
+
+/* Makes SQLite, in the whole process, repeat a read that fails. */
+void file_retry_reads(void);
+/* Shows other programs that the writer has the file open, or no longer. */
+int file_mark_in_use(struct history *history, bool in_use);
 
 /* room.c */
 

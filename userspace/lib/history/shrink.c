@@ -16,7 +16,6 @@
 #define SLACK_MIN_BYTES 65536
 #define STAT_BLOCK_BYTES 512
 #define HEADER_FREE_LIST 32
-#define REBUILT_SUFFIX ".rebuilding"
 
 int file_usage(struct history *history, const struct history_limits *limits,
 	       struct file_usage *usage, struct error *err)
@@ -120,15 +119,11 @@ static int punch_alone(struct history *history, const struct history_limits *lim
 static int write_anew(struct history *history, const char *name, struct error *err)
 {
 	int fd = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
-	struct stat old;
 	int ret;
 
 	if (fd < 0)
 		return error_set(err, -errno, "cannot write %s: %m", name);
-	if (!fstat(history->lock_fd, &old)) {
-		(void)!fchown(fd, old.st_uid, old.st_gid);
-		(void)fchmod(fd, old.st_mode & ACCESSPERMS);
-	}
+	file_pass_rights(history, fd);
 	ret = history_exec(history, "PRAGMA auto_vacuum = INCREMENTAL", err);
 	ret = ret ?: sql_run(history, NULL, err, "VACUUM INTO ?", "t", name);
 	if (!ret && fsync(fd))
