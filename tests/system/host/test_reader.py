@@ -190,6 +190,7 @@ def test_remote_clock_that_steps_back_misdates_nothing(recorder, iiod):
 
 def test_wider_client_of_the_buffer_is_waited_out_by_polling(stream, iiod):
     oven = oven_of(iiod, {}, {})
+    iiod.clock_offset_ns = 3600 * 10 ** 9
     stream.start("--rate", 20, "oven", "temp1")
     stream.goes_on()
     oven.wide = True
@@ -198,6 +199,34 @@ def test_wider_client_of_the_buffer_is_waited_out_by_polling(stream, iiod):
     oven.wide = False
     stream.says("oven works as asked again")
     assert oven.events.count("open") == 2 and set(stream.values()) == {"40.000"}
+    times = [datetime.fromisoformat(line.split(",")[0]).timestamp()
+             for line in stream.out.read_text().split("\n")[1:-1]]
+    assert max(times) - min(times) < 1800, "polls are on another clock than the buffer's scans"
+
+
+def test_remote_clock_that_steps_back_during_polls_misdates_nothing(recorder, iiod):
+    oven, since = oven_of(iiod, {}, {}), time.time()
+    oven.samples = lambda scan: [int(1000 * (time.time() - since)), 0]
+    recorder.start(OVEN)
+    wait_for(lambda: oven.scans > 5)
+    oven.wide = True
+    recorder.says("oven is polled")
+    oven.wide, before = False, oven.scans
+    iiod.clock_offset_ns = -8 * 10 ** 9
+    wait_for(lambda: oven.scans > before + 5)
+    resumed = time.time() - since
+    wait_for(lambda: any(value != "#N/A" and float(value) > resumed for value in recorder.values()))
+    assert all(datetime.fromisoformat(row[0]).timestamp() - since > float(row[1]) - 4
+               for row in recorder.rows("export") if row[1] != "#N/A")
+
+
+def test_two_names_of_one_device_share_no_buffer(recorder, iiod):
+    iiod.devices[0].samples = lambda scan: [300000, 40000]
+    web = start(recorder, "[source alias]\nuri = {uri}\ndevice = iio:device0\nrate = 20\n" +
+                SECOND.replace("oven", "alias"))
+    web.shows(value=300, status="ok")
+    web.shows("second", value=40, status="ok")
+    assert iiod.devices[0].buffers == 2
 
 
 def test_client_with_a_larger_buffer_does_not_thin_the_scans(stream, iiod):

@@ -154,6 +154,24 @@ struct iio_context *context_iio(const struct context *context)
 	return context->iio;
 }
 
+bool context_claim(struct iio_device *device)
+{
+	bool vacant;
+
+	pthread_mutex_lock(&contexts_lock);
+	vacant = !iio_device_get_data(device);
+	iio_device_set_data(device, device);
+	pthread_mutex_unlock(&contexts_lock);
+	return vacant;
+}
+
+void context_release(struct iio_device *device)
+{
+	pthread_mutex_lock(&contexts_lock);
+	iio_device_set_data(device, NULL);
+	pthread_mutex_unlock(&contexts_lock);
+}
+
 int context_enter(struct context *context)
 {
 	if (!context->remote)

@@ -25,6 +25,9 @@ int context_get(struct context **out, const char *uri, bool shared, struct error
 /* Takes NULL. After @failed, those who come later get a new one, which sees new devices. */
 void context_put(struct context *context, bool failed);
 struct iio_context *context_iio(const struct context *context);
+/* libiio keeps a device's choice of channels in the context, so only one user may have it. */
+bool context_claim(struct iio_device *device);
+void context_release(struct iio_device *device);
 
 /*
  * Makes a libiio @call that iiod answers on the context's own connection, as all do but a buffer's.

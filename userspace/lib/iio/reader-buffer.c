@@ -65,6 +65,9 @@ static int refill(struct reader *reader, int64_t *waited_us)
 		len = iio_buffer_refill(reader->buffer);
 	*waited_us = clock_us() - start_us;
 	if (len > 0) {
+		/* A new buffer has no backlog, and the other clock may have been set since the last. */
+		if (!reader->scans)
+			reader->timebase = (struct timebase){};
 		reader->scan_size = iio_buffer_step(reader->buffer);
 		reader->scans = len / reader->scan_size;
 		reader->next_scan = 0;

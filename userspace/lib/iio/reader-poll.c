@@ -90,8 +90,11 @@ int reader_next_polled(struct reader *reader)
 	if (ret)
 		return ret;
 
-	reader->time_ns = timestamp_now_ns(CLOCK_REALTIME);
-	reader->our_time_ns = reader->time_ns;
+	reader->our_time_ns = timestamp_now_ns(CLOCK_REALTIME);
+	/* Polls that stand in for another board's buffer stay on its clock. */
+	reader->time_ns = reader->timebase.started ?
+				  timestamp_now_ns(CLOCK_MONOTONIC) - reader->timebase.lag_ns :
+				  reader->our_time_ns;
 	reader->good = 0;
 	ret = poll_channels(reader);
 	if (ret)

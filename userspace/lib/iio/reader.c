@@ -10,6 +10,22 @@ static int lost_iiod(const struct reader *reader, struct error *err)
 	return error_set(err, -ENOLINK, "iiod at %s has stopped answering", reader->config.uri);
 }
 
+/* Under another of its names, a second reader may have the device in the shared context. */
+static int claim_device(struct reader *reader, bool shared, struct error *err)
+{
+	int ret = context_get(&reader->context, reader->config.uri, shared, err);
+
+	ret = ret ?: reader_find_device(reader, err);
+	reader->claimed = !ret && context_claim(reader->device);
+	if (ret || reader->claimed)
+		return ret;
+
+	context_put(reader->context, false);
+	*reader = (struct reader){ .config = reader->config };
+	ret = context_get(&reader->context, reader->config.uri, false, err);
+	return ret ?: reader_find_device(reader, err);
+}
+
 int reader_open(struct reader *reader, const struct reader_config *config, struct error *err)
 {
 	bool polls = config->poll ||
@@ -18,8 +34,7 @@ int reader_open(struct reader *reader, const struct reader_config *config, struc
 
 	*reader = (struct reader){ .config = *config };
 	/* iiod answers a context's requests for attributes one at a time. */
-	ret = context_get(&reader->context, config->uri, !config->uri || !polls, err);
-	ret = ret ?: reader_find_device(reader, err);
+	ret = claim_device(reader, !config->uri || !polls, err);
 	ret = ret ?: reader_find_inputs(reader, err);
 	ret = ret ?: reader_start(reader, err);
 	if (reader->context && context_broken(reader->context))
@@ -31,6 +46,8 @@ int reader_open(struct reader *reader, const struct reader_config *config, struc
 void reader_close(struct reader *reader)
 {
 	reader_stop(reader);
+	if (reader->claimed)
+		context_release(reader->device);
 	context_put(reader->context, reader->failed);
 	free(reader->channels);
 	*reader = (struct reader){};

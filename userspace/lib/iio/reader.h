@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * Scaled, timestamped scans of any IIO device, local or behind iiod. It uses the device's buffer
- * where it can, and otherwise polls the channels' attributes. A reader belongs to one thread, and
- * a device to one reader of a process.
+ * where it can, and otherwise polls the channels' attributes. A reader belongs to one thread.
  */
 #ifndef FIELDIIO_IIO_READER_H
 #define FIELDIIO_IIO_READER_H
@@ -101,6 +100,7 @@ struct reader {
 	struct reader_config config;
 	struct context *context;
 	struct iio_device *device;
+	bool claimed;
 	/* Empty if the device has none. */
 	char identity[READER_IDENTITY_SIZE];
 	/* The part of @trouble that is about missing inputs, and when to look for them; 0 for never. */
