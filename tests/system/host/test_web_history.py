@@ -94,6 +94,26 @@ def test_a_slow_channel_at_a_close_zoom_is_one_line(recorder, history):
     assert means(5000, 5010) == []
 
 
+def test_samples_outside_the_span_blur_none_inside(recorder, history):
+    spiked = [20] * 100
+    spiked[1] = 900
+    history.record("a", timed([5] * 100, 0.125), gap_s=300)
+    history.record("a", timed(spiked, 0.125, 200), gap_s=300)
+    history.record("slow", timed([1, 2, 3], 600), gap_s=1800)
+    web = serve(recorder)
+    assert curve(web, 199.5, 200.5, 300)[-1] == [
+        (200 + n / 8, *[spiked[n]] * 3) for n in range(5)]
+    assert (600, 2, 2, 2) in curve(web, 550, 700, 2, "slow")[0]
+    assert all(len(piece) == 1 for piece in curve(web, 100, 101))
+
+
+def test_no_line_leaves_the_span_across_a_step_back_of_the_clock(recorder, history):
+    history.record("a", timed([1] * 20, from_s=100) + timed([9] * 20, from_s=50), gap_s=300)
+    web = serve(recorder)
+    for view in (60, 80), (80, 110), (80, 81):
+        assert all(len({point[2] for point in piece}) == 1 for piece in curve(web, *view)), view
+
+
 def test_after_a_step_back_of_the_clock_both_runs_show(recorder, history):
     history.record("a", timed([1] * 20) + timed([9] * 20, from_s=10.5))
     shown = [point[1:] for piece in curve(serve(recorder), 0, 30) for point in piece]

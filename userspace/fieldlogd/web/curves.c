@@ -15,8 +15,8 @@
 
 /**
  * struct curve - one channel
- * @query: of it alone; its span may have grown to the nearest samples outside
- * @buckets: equal parts of that span
+ * @query: of it alone
+ * @buckets: equal parts of its span; the first and the last may hold a sample from outside instead
  * @count: their number
  * @gap_us: samples further apart are not joined; 0 if there are none
  * @out: takes the points
@@ -52,43 +52,40 @@ static int look_at(const struct curve *curve, struct history_span span,
 	return history_reduce(&query, 0, bucket, 1, gap_us, err);
 }
 
-/* Moves an end of the span out to the next sample in @direction, -1 or 1, if no gap lies between. */
-static int reach_out(const struct curve *curve, int64_t *end_us, int direction, struct error *err)
+/* An empty @bucket at an end takes the next sample in @direction, -1 or 1, if that is near enough. */
+static int reach_out(struct curve *curve, struct history_bucket *bucket, int direction,
+		     struct error *err)
 {
-	int64_t far_us = *end_us + direction * MIN(curve->gap_us ?: REACH_US, REACH_US);
+	int64_t end_us = direction < 0 ? curve->query.span.from_us : curve->query.span.to_us;
+	int64_t far_us = end_us + direction * MIN(curve->gap_us ?: REACH_US, REACH_US);
 	struct history_bucket beyond;
 	int64_t gap_us, next_us;
-	int ret = look_at(curve,
-			  (struct history_span){ MIN(*end_us, far_us), MAX(*end_us, far_us) },
-			  &beyond, &gap_us, err);
+	int ret;
 
+	if (!is_empty(bucket))
+		return 0;
+	ret = look_at(curve, (struct history_span){ MIN(end_us, far_us), MAX(end_us, far_us) },
+		      &beyond, &gap_us, err);
 	if (ret || is_empty(&beyond))
 		return ret;
 
 	next_us = direction < 0 ? beyond.last_us : beyond.first_us;
-	if (llabs(next_us - *end_us) <= gap_us)
-		*end_us = next_us;
-	return 0;
+	if (llabs(next_us - end_us) > gap_us)
+		return 0;
+	curve->gap_us = MAX(curve->gap_us, gap_us);
+	return look_at(curve, (struct history_span){ next_us, next_us }, bucket, &gap_us, err);
 }
 
 /* At a close zoom the line that crosses an edge begins outside, and without it a gap would show. */
 static int fill(struct curve *curve, struct error *err)
 {
-	struct history_span *span = &curve->query.span, wider = *span;
 	int ret = history_reduce(&curve->query, 0, curve->buckets, curve->count, &curve->gap_us,
 				 err);
 
 	if (ret || width_us(curve) >= (curve->gap_us ?: REACH_US))
 		return ret;
-	if (is_empty(&curve->buckets[0]))
-		ret = reach_out(curve, &wider.from_us, -1, err);
-	if (!ret && is_empty(&curve->buckets[curve->count - 1]))
-		ret = reach_out(curve, &wider.to_us, 1, err);
-	if (ret || (wider.from_us == span->from_us && wider.to_us == span->to_us))
-		return ret;
-
-	*span = wider;
-	return history_reduce(&curve->query, 0, curve->buckets, curve->count, &curve->gap_us, err);
+	return reach_out(curve, &curve->buckets[0], -1, err) ?:
+		       reach_out(curve, &curve->buckets[curve->count - 1], 1, err);
 }
 
 /* No two points share a time, so that a client that sorts or merges them loses none. */
@@ -129,20 +126,23 @@ static void put_values(struct curve *curve, int64_t time_us, const struct histor
 
 /*
  * A bucket does not tell where in it values lack, so one that lacks any stands alone. The line up to
- * it is kept only where its loss would show, and if the bucket begins with a value. Returns 1 if so.
+ * it is kept only where its loss would show, and if the bucket begins with a value. Nor does any
+ * bucket tell of a gap across an end of the span. Returns 1 to join.
  */
 static int joins(const struct curve *curve, const struct history_bucket *bucket, int64_t before_us,
 		 struct error *err)
 {
 	int64_t distance_us = bucket->first_us - before_us, gap_us;
-	struct history_bucket first;
+	struct history_span way = { before_us, bucket->first_us };
+	bool inside = way.from_us >= curve->query.span.from_us &&
+		      way.to_us <= curve->query.span.to_us;
+	struct history_bucket between;
 
 	if (!curve->unbroken || !bucket->stats.samples || distance_us > curve->gap_us)
 		return 0;
-	if (!bucket->stats.missing || distance_us <= width_us(curve))
+	if (inside && (!bucket->stats.missing || distance_us <= width_us(curve)))
 		return !bucket->stats.missing;
-	return look_at(curve, (struct history_span){ bucket->first_us, bucket->first_us }, &first, &gap_us, err) ?:
-		       !first.stats.missing;
+	return look_at(curve, way, &between, &gap_us, err) ?: !between.stats.missing;
 }
 
 static int put_points(struct curve *curve, struct error *err)
