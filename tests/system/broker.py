@@ -14,10 +14,15 @@ from harness import DEADLINE_S, wait_for
 STATUS = "fieldiio/_status"
 TOP_VALUE = "fieldiio/top"
 HIGH = "fieldiio/_alarm/top/high"
+SENSOR = "homeassistant/sensor/fieldiio/top/config"
 
 
 def section(broker, keys="", interval="200 ms"):
     return f"[mqtt]\nbroker = {broker.address}\ninterval = {interval}\n{keys}"
+
+
+def channel(name, keys=""):
+    return f"[channel {name}]\nsource = oven\ninput = temp0\n{keys}"
 
 
 class Message(NamedTuple):

@@ -10,26 +10,15 @@ from urllib.parse import unquote
 
 import pytest
 
-from broker import HIGH, STATUS, TOP_VALUE, Broker, section
+from broker import HIGH, SENSOR, STATUS, TOP_VALUE, Broker, channel, section
 from fake_iiod import INVALID
 from harness import BIN, wait_for
 from recording import OVEN, hold
-
-SENSOR = "homeassistant/sensor/fieldiio/top/config"
 
 
 @pytest.fixture
 def broker(tmp_path, spawn):
     return Broker(tmp_path, spawn).up()
-
-
-def channel(name, keys=""):
-    return f"[channel {name}]\nsource = oven\ninput = temp0\n{keys}"
-
-
-def reload(recorder, text):
-    recorder.configure(text)
-    recorder.process.send_signal(signal.SIGHUP)
 
 
 def test_flag_alone_publishes_the_fixed_form_until_a_clean_stop(recorder, broker, spawn):
@@ -140,8 +129,9 @@ def test_home_assistant_is_told_units_that_it_knows(recorder, broker):
             entity.get(key) for key in ["unit_of_measurement", "device_class", "state_class"])
     assert heard.awaits(SENSOR).items() >= {
         "name": "top", "unique_id": "fieldiio__top", "state_topic": TOP_VALUE,
-        "value_template": "{{ value_json.value }}", "availability_topic": STATUS,
-        "expire_after": 25, "device": {"identifiers": ["fieldiio#oven"], "name": "oven"}}.items()
+        "value_template": '{{ value_json.value if value_json.unit == "degC" else None }}',
+        "availability_topic": STATUS, "expire_after": 25,
+        "device": {"identifiers": ["fieldiio#oven"], "name": "oven"}}.items()
     heard.awaits("homeassistant/binary_sensor/fieldiio/top__high/config", state_topic=HIGH,
                  name="top high alarm", payload_on="raised", payload_off="cleared")
 
@@ -161,13 +151,12 @@ def test_discovery_follows_births_restarts_and_units(recorder, broker, iiod):
     heard = broker.up().subscribe()
     heard.awaits(SENSOR, unit_of_measurement="°C")
     heard.awaits(STATUS, "online")
-    reload(recorder, mqtt + OVEN + "unit = degF\nk = 1.8\nb = 32\n")
+    recorder.reload(mqtt + OVEN + "unit = degF\nk = 1.8\nb = 32\n")
     heard.awaits(TOP_VALUE, value=68)
     iiod.down()
     heard.awaits(TOP_VALUE, status="lost")
     iiod.devices[0].channels["temp0"]["unit"] = "K"
-    reload(recorder, mqtt + OVEN)
-    recorder.says("reloaded", 2)
+    recorder.reload(mqtt + OVEN)
     iiod.up()
     heard.awaits(TOP_VALUE, unit="K", status="ok")
 
@@ -189,12 +178,12 @@ def test_what_the_configuration_no_longer_has_is_withdrawn(recorder, broker):
     mqtt = section(broker, "home-assistant = yes\n")
     recorder.start(mqtt + OVEN + "high = 10\n" + channel("second") + channel("third"))
     has(2 + 3 * 3 + 2)
-    reload(recorder, mqtt + OVEN + channel("second"))
+    recorder.reload(mqtt + OVEN + channel("second"))
     assert not re.search("third|high", has(2 + 2 * 3))
     recorder.stop()
     recorder.start(mqtt + OVEN)
     assert "second" not in has(2 + 3)
-    reload(recorder, section(broker) + OVEN)
+    recorder.reload(section(broker) + OVEN)
     assert set(has(3).split()) == {foreign, STATUS, "fieldiio/_alarm/top/fault"}
 
 

@@ -147,6 +147,16 @@ def test_messages_that_the_broker_refuses_are_counted(recorder, broker, tmp_path
     assert unsent(recorder)
 
 
+def test_huge_message_in_the_broker_is_not_taken_in(recorder, broker):
+    heard = broker.up().subscribe(STATUS)
+    subprocess.run(["mosquitto_pub", *broker.side_door, "-q", "1", "-r", "-s", "-t", HIGH],
+                   input=bytes(64 << 20), check=True, timeout=DEADLINE_S)
+    recorder.start(section(broker) + OVEN)
+    heard.awaits(STATUS, "online")
+    status = Path(f"/proc/{recorder.process.pid}/status").read_text()
+    assert int(status.partition("VmHWM:")[2].split()[0]) < 64 << 10
+
+
 def test_old_broker_is_spoken_to_in_its_version_and_retains_no_value(recorder, broker):
     with socket.create_server(("127.0.0.1", broker.port)) as old:
         recorder.start(section(broker, "retain = yes\n") + OVEN)

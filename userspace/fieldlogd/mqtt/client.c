@@ -253,10 +253,10 @@ void client_send(struct client *client)
 {
 	char topic[TOPIC_SIZE];
 
-	/* QoS 0 has no answer. This changes nothing, and is answered after all that went before. */
+	/* QoS 0 has no answer. This is answered after all that went before. */
 	if (client->needs_receipt) {
 		client->awaited++;
-		topic_join(topic, client->settings->prefix, TOPIC_RECEIPT);
+		topic_join(topic, client->settings->prefix, TOPIC_ALL);
 		note(client, mosquitto_unsubscribe(client->mosq, NULL, topic));
 	}
 	set_tcp(client, TCP_CORK, false);

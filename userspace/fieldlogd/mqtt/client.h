@@ -91,7 +91,7 @@ bool client_idle(const struct client *client);
 void client_publish(struct client *client, const char *topic, const char *payload,
 		    struct delivery how);
 void client_subscribe(struct client *client, const char *filter);
-/* Ends the batch. */
+/* Ends the batch, and with it a subscription to TOPIC_ALL, which thus shows what is retained. */
 void client_send(struct client *client);
 
 #endif

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* A client's beginning and end. Looking up a name and connecting can take minutes, in a thread. */
+#include <mqtt_protocol.h>
 #include <netinet/in.h>
 #include <pthread.h>
 #include <stdlib.h>
@@ -11,6 +12,8 @@
 
 /* The broker sends the will after half as long again without a word. */
 #define KEEPALIVE_S 10
+/* Far more than any of its own messages. The broker keeps back what is larger. */
+#define PACKET_MAX_BYTES 16384
 #define SYSTEM_AUTHORITIES "/etc/ssl/certs"
 
 static void put(struct client *client)
@@ -25,10 +28,18 @@ static void put(struct client *client)
 static void *dial(void *context)
 {
 	struct client *client = context;
+	mosquitto_property *properties = NULL;
 
-	client->result = mosquitto_connect(client->mosq, client->host, (int)client->port,
-					   KEEPALIVE_S);
+	if (client->protocol == MQTT_5)
+		client->result = mosquitto_property_add_int32(&properties,
+							      MQTT_PROP_MAXIMUM_PACKET_SIZE,
+							      PACKET_MAX_BYTES);
+	if (!client->result)
+		client->result = mosquitto_connect_bind_v5(client->mosq, client->host,
+							   (int)client->port, KEEPALIVE_S, NULL,
+							   properties);
 	client->result_errno = errno;
+	mosquitto_property_free_all(&properties);
 	client->dialled = true;
 	put(client);
 	return NULL;

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include <stdlib.h>
+
 #include "fieldlogd/mqtt/discovery.h"
 #include "modbus-unit.h"
 
 /* A null comes out as None, which makes the entity unknown. An empty text would be ignored. */
-#define VALUE_TEMPLATE "{{ value_json.value }}"
+#define VALUE_TEMPLATE "{{ value_json.value if value_json.unit == %s else None }}"
 #define ALARM_TEMPLATE "{{ None if value_json.state == 'unknown' else value_json.state }}"
 
 /*
@@ -50,6 +52,18 @@ static const char *spell(const char *text)
 	return symbol;
 }
 
+/* A description can outlast its unit. Jinja reads a text in quotes as JSON does. */
+static json_t *value_template(const char *unit)
+{
+	json_t *text = json_string(unit);
+	char *quoted = json_dumps(text, JSON_ENCODE_ANY);
+	json_t *template = quoted ? json_sprintf(VALUE_TEMPLATE, quoted) : NULL;
+
+	free(quoted);
+	json_decref(text);
+	return template;
+}
+
 static json_t *describe_value(const struct mqtt_settings *settings,
 			      const struct live_channel *channel)
 {
@@ -68,18 +82,18 @@ static json_t *describe_value(const struct mqtt_settings *settings,
 	if (device_class && !strcmp(device_class, "humidity"))
 		unit = "%";
 
-	return json_pack("{s:s, s:s, s:s*, s:s*, s:s*, s:i}", "name", channel->label,
-			 "value_template", VALUE_TEMPLATE, "unit_of_measurement",
+	return json_pack("{s:s, s:o, s:s*, s:s*, s:s*, s:i}", "name", channel->label,
+			 "value_template", value_template(channel->unit), "unit_of_measurement",
 			 *unit ? unit : NULL, "device_class", device_class, "state_class",
 			 state_class, "expire_after", mqtt_value_life_s(settings));
 }
 
 static json_t *describe_alarm(const struct live_channel *channel, enum alarm_kind kind)
 {
-	return json_pack("{s:s+++, s:s, s:s, s:s, s:s}", "name", channel->label, " ",
+	return json_pack("{s:s+++, s:s, s:s, s:s, s:s, s:i}", "name", channel->label, " ",
 			 alarm_names[kind], " alarm", "value_template", ALARM_TEMPLATE,
 			 "payload_on", "raised", "payload_off", "cleared", "device_class",
-			 "problem");
+			 "problem", "expire_after", MQTT_STATE_LIFE_S);
 }
 
 json_t *discovery_describe(const struct mqtt_settings *settings, const struct live *live,

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "fieldlogd/mqtt/ledger.h"
+#include "lib/link/clock.h"
 
 /* Each kind has its state, and its description. */
 #define TOPICS_PER_ENTRY (2 * TOPIC_KINDS)
@@ -61,6 +62,8 @@ static int fill(struct ledger *ledger, const struct mqtt_settings *settings,
 		entry->name = strdup(live->channels[i].name);
 		if (!entry->name)
 			return -ENOMEM;
+		entry->phase_us = MQTT_STATE_REPEAT_S * US_PER_S * (int64_t)i /
+				  (int64_t)live->channel_count;
 		for (unsigned int kind = 0; kind < TOPIC_KINDS; kind++)
 			entry->has[kind] = kind >= ALARM_LIMITS ||
 					   !isnan(live->channels[i].limits[kind]);

@@ -17,6 +17,8 @@
  * @unit: likewise
  * @alarms: their states
  * @raised_us: goes with @alarms
+ * @phase_us: spreads the channels over the time in which the states are repeated
+ * @period: the number of that time in which they were last sent
  * @described: which kinds Home Assistant knows of
  * @has_unit: it was given a unit, perhaps on an earlier connection
  * @described_unit: that unit
@@ -29,6 +31,8 @@ struct ledger_entry {
 	char unit[HISTORY_UNIT_SIZE];
 	const char *alarms[ALARM_KINDS];
 	int64_t raised_us[ALARM_KINDS];
+	int64_t phase_us;
+	int64_t period;
 	bool described[TOPIC_KINDS];
 	bool has_unit;
 	char described_unit[HISTORY_UNIT_SIZE];

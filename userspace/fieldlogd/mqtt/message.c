@@ -17,21 +17,18 @@ static struct delivery surely(const struct publisher *publisher, bool retain)
 	return (struct delivery){ .qos = publisher->settings.qos ?: 1, .retain = retain };
 }
 
-/* Takes @json over, and takes NULL. */
+/* Takes @json over, and takes NULL. What is retained is marked as this recorder's. */
 static void publish(struct publisher *publisher, const char *topic, json_t *json,
 		    struct delivery how)
 {
-	char *text = json_dumps(json, OUTLET_JSON_FLAGS);
+	char *text;
 
+	if (how.retain)
+		json_object_set_new(json, OWNER_KEY, json_string(publisher->id));
+	text = json_dumps(json, OUTLET_JSON_FLAGS);
 	client_publish(publisher->session.client, topic, text, how);
 	free(text);
 	json_decref(json);
-}
-
-static void publish_own(struct publisher *publisher, const char *topic, json_t *json)
-{
-	json_object_set_new(json, OWNER_KEY, json_string(publisher->id));
-	publish(publisher, topic, json, surely(publisher, true));
 }
 
 bool message_is_own(const struct publisher *publisher, const struct mosquitto_message *message)
@@ -53,8 +50,8 @@ void message_status(struct publisher *publisher, bool online)
 	session->status = online ? STATUS_ONLINE : STATUS_OFFLINE;
 	session->online = online;
 	session->echoes += online;
-	session->repeat_us = clock_us() + ONLINE_REPEAT_S * US_PER_S;
-	how.life_s = online ? ONLINE_LIFE_S : 0;
+	session->repeat_us = clock_us() + MQTT_STATE_REPEAT_S * US_PER_S;
+	how.life_s = online ? MQTT_STATE_LIFE_S : 0;
 	client_publish(session->client, topic_join(topic, publisher->settings.prefix, TOPIC_STATUS),
 		       session->status, how);
 }
@@ -126,7 +123,14 @@ static const char *alarm_state(const struct live_channel *channel, enum alarm_ki
 void message_alarms(struct publisher *publisher, struct ledger_entry *entry,
 		    const struct live_channel *channel)
 {
+	int64_t period = (clock_us() + entry->phase_us) / (MQTT_STATE_REPEAT_S * US_PER_S);
+	struct delivery how = surely(publisher, true);
 	char topic[TOPIC_SIZE];
+
+	how.life_s = MQTT_STATE_LIFE_S;
+	if (entry->period != period)
+		memset(entry->alarms, 0, sizeof(entry->alarms));
+	entry->period = period;
 
 	for (enum alarm_kind kind = 0; kind < ALARM_KINDS; kind++) {
 		const char *state = alarm_state(channel, kind);
@@ -136,11 +140,12 @@ void message_alarms(struct publisher *publisher, struct ledger_entry *entry,
 			continue;
 		entry->alarms[kind] = state;
 		entry->raised_us[kind] = channel->raised_us[kind];
-		publish_own(publisher,
-			    topic_state(topic, publisher->settings.prefix, entry->name, kind),
-			    json_pack("{s:s, s:s, s:s, s:o}", "channel", entry->name, "alarm",
-				      alarm_names[kind], "state", state, "since",
-				      outlet_time(channel->raised_us[kind])));
+		publish(publisher,
+			topic_state(topic, publisher->settings.prefix, entry->name, kind),
+			json_pack("{s:s, s:s, s:s, s:o}", "channel", entry->name, "alarm",
+				  alarm_names[kind], "state", state, "since",
+				  outlet_time(channel->raised_us[kind])),
+			how);
 	}
 }
 
@@ -153,9 +158,8 @@ void message_descriptions(struct publisher *publisher, struct ledger_entry *entr
 
 	if (unit_known && (!entry->has_unit || strcmp(entry->described_unit, channel->unit))) {
 		/* Home Assistant would show the number that it has under the new unit. */
-		if (publisher->session.online)
-			message_blank(publisher, entry, status_name(STATUS_WAITING),
-				      surely(publisher, false).qos);
+		message_blank(publisher, entry, status_name(STATUS_WAITING),
+			      surely(publisher, false).qos);
 		entry->described[TOPIC_VALUE] = false;
 		entry->has_unit = true;
 		memcpy(entry->described_unit, channel->unit, sizeof(entry->described_unit));
@@ -166,7 +170,7 @@ void message_descriptions(struct publisher *publisher, struct ledger_entry *entr
 		    (kind == TOPIC_VALUE && !unit_known))
 			continue;
 		entry->described[kind] = true;
-		publish_own(publisher, topic_discovery(topic, settings, entry->name, kind),
-			    discovery_describe(settings, live, channel, kind));
+		publish(publisher, topic_discovery(topic, settings, entry->name, kind),
+			discovery_describe(settings, live, channel, kind), surely(publisher, true));
 	}
 }

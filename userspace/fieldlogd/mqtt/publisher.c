@@ -96,6 +96,7 @@ static void subscribe(struct publisher *publisher)
 		{ settings->discovery, BIRTH_LEVEL },
 		{ settings->discovery, DESCRIPTIONS_FILTER },
 		{ publisher->old_discovery, DESCRIPTIONS_FILTER },
+		{ settings->prefix, TOPIC_ALL },
 	};
 	char filter[TOPIC_SIZE];
 
@@ -105,6 +106,32 @@ static void subscribe(struct publisher *publisher)
 					 topic_join(filter, filters[i][0], filters[i][1]));
 	}
 	publisher->session.subscribed = true;
+}
+
+/* Begins at *@at and leaves that at the match, since a reload seldom changes the order. */
+static bool has_channel(const struct live *live, const char *name, size_t *at)
+{
+	for (size_t i = 0; i < live->channel_count; i++) {
+		if (!strcmp(live->channels[*at].name, name))
+			return true;
+		*at = (*at + 1) % live->channel_count;
+	}
+	return false;
+}
+
+/* Or else the last value of a channel that is gone would stand for ever beside "online". */
+static void add_removals(struct publisher *publisher, const struct live *live)
+{
+	size_t at = 0;
+
+	for (size_t i = 0; i < publisher->ledger.count && has_room(publisher); i++) {
+		struct ledger_entry *entry = &publisher->ledger.entries[i];
+
+		if (strcmp(entry->status ?: "", BLANK_REMOVED) &&
+		    !has_channel(live, entry->name, &at))
+			message_blank(publisher, entry, BLANK_REMOVED,
+				      publisher->settings.qos ?: 1);
+	}
 }
 
 static void add_withdrawals(struct publisher *publisher)
@@ -195,8 +222,14 @@ bool publisher_step(struct publisher *publisher, const struct live *live)
 	};
 	struct session *session = &publisher->session;
 	struct client *client = session->client;
-	int ret = live ? ledger_follow(&publisher->ledger, &publisher->settings, live) : -ENODATA;
+	int ret;
 
+	if (live && live->generation != publisher->ledger.generation)
+		add_removals(publisher, live);
+	if (end_batch(client))
+		return true;
+
+	ret = live ? ledger_follow(&publisher->ledger, &publisher->settings, live) : -ENODATA;
 	if (ret < 0)
 		return publisher_step_down(publisher, BLANK_STUCK);
 	if (ret)

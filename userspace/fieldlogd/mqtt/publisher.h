@@ -10,11 +10,8 @@
 #include "fieldlogd/mqtt/events.h"
 #include "fieldlogd/mqtt/ledger.h"
 
-/* "online" is repeated, so that it can expire in a broker that has kept it over a restart. */
-#define ONLINE_REPEAT_S 20
-#define ONLINE_LIFE_S 60
-
-/* Why no channel has a value. */
+/* Why a channel has no value, besides its own statuses. */
+#define BLANK_REMOVED "removed"
 #define BLANK_STUCK "stuck"
 #define BLANK_STOPPED "stopped"
 

@@ -10,6 +10,13 @@
 #define MQTT_ID_SIZE 129
 #define MQTT_HOST_SIZE 256
 
+/*
+ * "online" and the states of alarms are repeated, so that they can expire. Not every end brings a
+ * will, and not every topic that is left behind can be found again.
+ */
+#define MQTT_STATE_REPEAT_S 20
+#define MQTT_STATE_LIFE_S 60
+
 enum mqtt_protocol {
 	MQTT_5,
 	MQTT_3_1_1,

@@ -16,7 +16,8 @@
 #define TOPIC_STATUS "_status"
 #define TOPIC_EVENT "_event"
 #define TOPIC_ALARM "_alarm"
-#define TOPIC_RECEIPT "_receipt"
+/* The filter for all that is below the prefix. */
+#define TOPIC_ALL "#"
 
 #define STATUS_ONLINE "online"
 #define STATUS_OFFLINE "offline"
