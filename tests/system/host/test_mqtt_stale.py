@@ -81,3 +81,19 @@ def test_description_that_is_left_behind_takes_no_value_in_another_unit(recorder
     recorder.start(section(broker, "home-assistant = yes\n") + OVEN + 'unit = µ"}}\\\n')
     assert broker.subscribe().awaits(SENSOR)["value_template"] == (
         r'{{ value_json.value if value_json.unit == "µ\"}}\\" else None }}')
+
+
+def test_online_comes_after_every_state_and_value_on_each_connection(recorder, broker):
+    names = [f"c{n}" for n in range(600)]
+    recorder.start(section(broker, interval="1 h") + OVEN + "".join(map(channel, names)))
+    broker.subscribe("fieldiio/_alarm/c599/fault").awaits("fieldiio/_alarm/c599/fault",
+                                                          state="cleared")
+    broker.subscribe(STATUS).awaits(STATUS, "online")
+    recorder.process.send_signal(signal.SIGSTOP)
+    broker.down()
+    heard = broker.up().subscribe()
+    recorder.process.send_signal(signal.SIGCONT)
+    heard.awaits(STATUS, "online")
+    topics = [message.topic for message in heard.messages()]
+    assert set(topics[:topics.index(STATUS)]) >= {
+        topic for name in names for topic in (f"fieldiio/{name}", f"fieldiio/_alarm/{name}/fault")}
