@@ -110,7 +110,7 @@ def test_samples_outside_the_span_blur_none_inside(recorder, history):
 def test_no_line_leaves_the_span_across_a_step_back_of_the_clock(recorder, history):
     history.record("a", timed([1] * 20, from_s=100) + timed([9] * 20, from_s=50), gap_s=300)
     web = serve(recorder)
-    for view in (60, 80), (80, 110), (80, 81):
+    for view in (60, 80), (80, 110), (80, 81), (0, 200):
         assert all(len({point[2] for point in piece}) == 1 for piece in curve(web, *view)), view
 
 
@@ -150,6 +150,18 @@ def test_alarms_come_newest_first(recorder, history):
     assert web.json("/api/alarms")["alarms"][-2] == {
         "time": "2026-03-09T00:00:01.000Z", "channel": "a", "alarm": "high", "state": "raised",
         "value": 1, "unit": "V", "limit": 2.5}
+
+
+def test_changes_at_one_instant_can_all_be_reached(recorder, history):
+    for n in range(5):
+        history.sql("INSERT INTO alarms VALUES (NULL, ?, 0, 'a', 'V', 'high', 0, ?, 2.5)",
+                    START * 10 ** 6, n)
+    web = serve(recorder)
+    pages = [web.json("/api/alarms", limit=2)]
+    while pages[-1]["more"]:
+        pages.append(web.json("/api/alarms", limit=2, before=pages[-1]["next"]))
+    assert [[alarm["value"] for alarm in page["alarms"]] for page in pages] == [[4, 3], [2, 1], [0]]
+    assert pages[-1]["next"] is None
 
 
 def test_a_download_is_the_export_of_fieldctl(recorder, history, fieldctl, tmp_path):

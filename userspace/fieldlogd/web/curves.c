@@ -188,9 +188,10 @@ static int put_series(struct curve *curve, struct error *err)
 }
 
 static int put_curves(struct request *request, const struct history_query *query,
-		      unsigned int points, struct error *err)
+		      const struct parameters *parameters, struct error *err)
 {
-	size_t count = MIN(points, MAX((query->span.to_us - query->span.from_us) / US_PER_MS, 1));
+	size_t count = MIN(parameters->number,
+			   MAX((query->span.to_us - query->span.from_us) / US_PER_MS, 1));
 	struct history_bucket *buckets = calloc(count, sizeof(*buckets));
 	int ret;
 

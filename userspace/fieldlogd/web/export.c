@@ -70,7 +70,8 @@ static void describe(struct request *request, int64_t from_us)
 }
 
 static int put_export(struct request *request, const struct history_query *query,
-		      unsigned int number __attribute__((unused)), struct error *err)
+		      const struct parameters *parameters __attribute__((unused)),
+		      struct error *err)
 {
 	int64_t max_bytes = request->web->settings.export_bytes, share_bytes = 0;
 	int ret = open_spool(request, &share_bytes, err);

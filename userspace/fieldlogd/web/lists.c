@@ -7,13 +7,6 @@
 #define ALARMS_DEFAULT 100
 #define ALARMS_MAX 1000
 
-/* The newest @size of the @seen changes, in a ring. */
-struct newest {
-	struct history_alarm *changes;
-	size_t size;
-	size_t seen;
-};
-
 /* Only another that begins as its name does can be selected instead, which spares most a search. */
 static bool name_selects(const struct history_query *query, size_t index)
 {
@@ -52,7 +45,8 @@ static int put_channel(const struct history_query *query, size_t index, struct h
 }
 
 static int put_channels(struct request *request, const struct history_query *query,
-			unsigned int number __attribute__((unused)), struct error *err)
+			const struct parameters *parameters __attribute__((unused)),
+			struct error *err)
 {
 	struct history_span *extents = calloc(query->count + 1, sizeof(*extents));
 	int ret;
@@ -76,32 +70,27 @@ int web_get_channels(struct request *request, struct error *err)
 	return query_run(request, &type, err);
 }
 
-static void take_alarm(const struct history_alarm *change, void *context)
-{
-	struct newest *newest = context;
-
-	newest->changes[newest->seen++ % newest->size] = *change;
-}
-
 static int put_alarms(struct request *request, const struct history_query *query,
-		      unsigned int limit, struct error *err)
+		      const struct parameters *parameters, struct error *err)
 {
-	struct newest newest = { calloc(limit, sizeof(*newest.changes)), .size = limit };
-	int ret;
+	struct history_alarm *changes = calloc(parameters->number, sizeof(*changes));
+	int64_t next = parameters->before;
+	int count, ret;
 
-	if (!newest.changes)
+	if (!changes)
 		return error_set(err, -ENOMEM, "out of memory");
 
-	ret = history_alarms(query->history, query->span, take_alarm, &newest, err);
-	ret = ret   ?:
-		      web_open_list(request->out, json_pack("{s:b}", "more", newest.seen > limit),
-				    "alarms", err);
-	for (size_t i = 0; i < newest.seen && i < limit && !ret; i++)
-		ret = web_put_item(request->out, i,
-				   outlet_alarm(&newest.changes[(newest.seen - 1 - i) % limit]),
-				   err);
+	count = history_last_alarms(query->history, query->span, &next, changes,
+				    (int)parameters->number, err);
+	ret = count < 0 ? count :
+			  web_open_list(request->out,
+					json_pack("{s:b s:o}", "more", next != 0, "next",
+						  next ? json_integer(next) : json_null()),
+					"alarms", err);
+	for (int i = 0; i < count && !ret; i++)
+		ret = web_put_item(request->out, i, outlet_alarm(&changes[i]), err);
 	web_close_list(request->out);
-	free(newest.changes);
+	free(changes);
 	return ret;
 }
 
@@ -109,6 +98,7 @@ int web_get_alarms(struct request *request, struct error *err)
 {
 	static const struct query_type type = {
 		.span = true,
+		.paged = true,
 		.number = "limit",
 		.number_default = ALARMS_DEFAULT,
 		.number_max = ALARMS_MAX,

@@ -20,6 +20,7 @@ struct reading {
 	const char *from;
 	const char *to;
 	const char *number;
+	const char *before;
 	struct error *err;
 	int ret;
 };
@@ -47,6 +48,8 @@ static int note(struct reading *reading, const char *key, const char *value, str
 		single = &reading->from;
 	else if (type->span && !strcmp(key, "to"))
 		single = &reading->to;
+	else if (type->paged && !strcmp(key, "before"))
+		single = &reading->before;
 	else if (type->number && !strcmp(key, type->number))
 		single = &reading->number;
 	else
@@ -116,7 +119,8 @@ int parameters_read(struct parameters *parameters, const struct request *request
 	struct history_span *span = &parameters->span;
 
 	*parameters = (struct parameters){ .span = { INT64_MIN, INT64_MAX },
-					   .number = type->number_default };
+					   .number = type->number_default,
+					   .before = INT64_MAX };
 	MHD_get_connection_values_n(request->connection, MHD_GET_ARGUMENT_KIND, on_parameter,
 				    &reading);
 	if (reading.ret || read_time("from", reading.from, &span->from_us, err) ||
@@ -127,5 +131,7 @@ int parameters_read(struct parameters *parameters, const struct request *request
 	if (reading.number &&
 	    parse_uint(reading.number, 1, type->number_max, &parameters->number, err))
 		return error_prefix(err, -EINVAL, "%s", type->number);
+	if (reading.before && parse_int(reading.before, 1, INT64_MAX, &parameters->before, err))
+		return error_prefix(err, -EINVAL, "before");
 	return type->channels ? check_channels(&reading, err) : 0;
 }

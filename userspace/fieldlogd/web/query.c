@@ -61,7 +61,7 @@ static int run_on(struct history *history, struct request *request, const struct
 		query.channels = picked;
 		query.count = parameters->count;
 	}
-	ret = ret ?: type->run(request, &query, parameters->number, err);
+	ret = ret ?: type->run(request, &query, parameters, err);
 	free(all);
 	return ret;
 }
@@ -80,6 +80,8 @@ static int run_watched(const char *path, struct request *request, const struct q
 	sqlite3_progress_handler(history.db, WATCH_STEPS, on_progress, &watch);
 	ret = run_on(&history, request, type, parameters, err);
 	history_close(&history);
+	if (watch.ended && clock_us() <= watch.deadline_us)
+		return error_set(err, -EBUSY, "the client closed its side of the connection");
 	if (watch.ended)
 		return error_set(
 			err, -EBUSY,

@@ -8,10 +8,13 @@
 
 #define QUERY_CHANNELS_MAX 32
 
+struct parameters;
+
 /**
  * struct query_type - one such route
  * @channels: it needs channels, and a span with both its ends
  * @span: it takes a span
+ * @paged: it takes "before"
  * @exporting: it gives a download
  * @number: the name of its numeric parameter, or NULL
  * @number_default: without that parameter
@@ -21,12 +24,13 @@
 struct query_type {
 	bool channels;
 	bool span;
+	bool paged;
 	bool exporting;
 	const char *number;
 	unsigned int number_default;
 	unsigned int number_max;
-	int (*run)(struct request *request, const struct history_query *query, unsigned int number,
-		   struct error *err);
+	int (*run)(struct request *request, const struct history_query *query,
+		   const struct parameters *parameters, struct error *err);
 };
 
 /* The parameters of a request. @names last as long as it does. */
@@ -35,6 +39,7 @@ struct parameters {
 	size_t count;
 	struct history_span span;
 	unsigned int number;
+	int64_t before;
 };
 
 /* parameters.c */

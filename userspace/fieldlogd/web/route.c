@@ -9,10 +9,9 @@
 #define JSON_TYPE "application/json"
 #define METRICS_TYPE "text/plain; version=0.0.4; charset=utf-8"
 
-/* dygraphs gives its legend style attributes. With nothing to load, they cannot leak anything. */
-#define POLICY                                                                                      \
-	"default-src 'none'; script-src 'self'; style-src 'self'; style-src-attr 'unsafe-inline'; " \
-	"img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; "                 \
+#define POLICY                                                                      \
+	"default-src 'none'; script-src 'self'; style-src 'self'; "                 \
+	"img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; " \
 	"frame-ancestors 'none'"
 
 struct header {

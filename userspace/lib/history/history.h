@@ -197,6 +197,12 @@ int history_extent(struct history *history, int64_t channel, struct history_span
 int history_alarms(struct history *history, struct history_span span,
 		   void (*take)(const struct history_alarm *alarm, void *context), void *context,
 		   struct error *err);
+/*
+ * Up to @max of those that were recorded before the place *@before, the last first; INT64_MAX for
+ * the newest. Returns how many, and leaves in *@before the place to go on from, or 0 at the end.
+ */
+int history_last_alarms(struct history *history, struct history_span span, int64_t *before,
+			struct history_alarm *alarms, int max, struct error *err);
 
 /* extents.c. As history_extent() for each of @channels. */
 int history_extents(struct history *history, const struct history_channel *channels, size_t count,

@@ -95,6 +95,10 @@ static bool read_alarm(sqlite3_stmt *row, struct history_alarm *alarm)
 	return alarm->kind < ALARM_KINDS;
 }
 
+/* The columns are those that read_alarm() takes, and then the id. */
+#define ALARMS_IN_SPAN \
+	"SELECT time_us, channel, unit, alarm, active, value, threshold, id FROM alarms WHERE time_us BETWEEN ? AND ?"
+
 /* @next is the id of the alarm after the batch, or 0; ids are used again, so its time goes with it. */
 struct alarm_batch {
 	struct history_alarm alarms[ALARM_BATCH];
@@ -137,10 +141,9 @@ int history_alarms(struct history *history, struct history_span span,
 	int ret = sql_run(history, &last, err, "SELECT max(id) FROM alarms", "");
 
 	ret = ret   ?:
-		      sql_prepare(
-			      history, &rows, err,
-			      "SELECT time_us, channel, unit, alarm, active, value, threshold, id FROM alarms WHERE time_us BETWEEN ? AND ? AND id <= ? AND id >= ? ORDER BY id",
-			      "iii", span.from_us, span.to_us, last);
+		      sql_prepare(history, &rows, err,
+				  ALARMS_IN_SPAN " AND id <= ? AND id >= ? ORDER BY id", "iii",
+				  span.from_us, span.to_us, last);
 
 	for (ret = ret ?: 1; ret > 0;) {
 		ret = read_batch(history, rows, &batch, err);
@@ -150,4 +153,24 @@ int history_alarms(struct history *history, struct history_span span,
 	}
 	sqlite3_finalize(rows);
 	return ret;
+}
+
+int history_last_alarms(struct history *history, struct history_span span, int64_t *before,
+			struct history_alarm *alarms, int max, struct error *err)
+{
+	sqlite3_stmt *rows = NULL;
+	int count = 0;
+	int ret = sql_prepare(history, &rows, err, ALARMS_IN_SPAN " AND id < ? ORDER BY id DESC",
+			      "iii", span.from_us, span.to_us, *before);
+
+	ret = ret ?: sql_step(history, rows, err);
+	while (ret > 0 && count < max) {
+		*before = sqlite3_column_int64(rows, 7);
+		ret = read_alarm(rows, &alarms[count++]) ? sql_step(history, rows, err) :
+							   sql_damaged(history, err);
+	}
+	if (!ret)
+		*before = 0;
+	sqlite3_finalize(rows);
+	return ret < 0 ? ret : count;
 }

@@ -73,7 +73,9 @@ int history_reduce(const struct history_query *query, size_t index, struct histo
 	double from_us = (double)query->span.from_us;
 	double width_us = fmax((double)query->span.to_us - from_us, 1) / (double)count;
 	struct history_cursor cursor;
+	int64_t latest_us = INT64_MIN;
 	struct tally *tallies;
+	size_t at = 0;
 	int ret;
 
 	*gap_us = 0;
@@ -89,13 +91,18 @@ int history_reduce(const struct history_query *query, size_t index, struct histo
 				  err);
 	while (ret >= 0 && (ret = history_cursor_next(&cursor, err)) > 0) {
 		double place = ((double)cursor.time_us - from_us) / width_us;
-		size_t at = place < (double)count ? (size_t)place : count - 1;
+
+		at = place < (double)count ? (size_t)place : count - 1;
 
 		tally_add(&tallies[at], cursor.value);
 		buckets[at].first_us = MIN(buckets[at].first_us, cursor.time_us);
 		buckets[at].last_us = MAX(buckets[at].last_us, cursor.time_us);
 		*gap_us = MAX(*gap_us, cursor.gap_us);
+		latest_us = MAX(latest_us, cursor.time_us);
 	}
+	/* After a step back of the clock, nothing leads from the last sample to those later in time. */
+	if (latest_us != INT64_MIN && latest_us > buckets[at].last_us)
+		tally_add(&tallies[at], NAN);
 	history_cursor_close(&cursor);
 
 	for (size_t i = 0; i < count; i++)
