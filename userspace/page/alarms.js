@@ -7,6 +7,7 @@ import { Asker } from "./api.js";
 import { byId, fillTable, setAttribute, setShown, setText } from "./dom.js";
 import { MINUTE, SECOND, numberText, timeText, withUnit } from "./format.js";
 import { KINDS, activeAlarms, alarmText } from "./limits.js";
+import { link } from "./link.js";
 
 const PAGE_ROWS = 100;
 const REFRESH = 2 * SECOND;
@@ -15,7 +16,8 @@ const AROUND = 5 * MINUTE;
 
 const asker = new Asker(20 * SECOND);
 
-let before = null, due = 0;
+// From the address: the latest time to list, and the recorder's mark of where this page begins.
+let to = null, before = null, due = 0;
 
 const amountText = (value, unit) => value === null || value === undefined ? "" : withUnit(numberText(value), unit);
 
@@ -32,29 +34,33 @@ function changeText(alarm, state, value) {
 	return value === null ? `${alarm} no longer watched` : `✓ ${alarm} cleared`;
 }
 
+// A name alone selects the unit that was recorded last.
+function selectorOf(name, unit) {
+	const present = link.last.channels.some(channel => channel.name === name && channel.unit === unit);
+
+	return present ? name : `${name} (${unit})`;
+}
+
 function pastRow({ time, channel, alarm, state, value, unit, limit }) {
 	const at = Date.parse(time);
-	const href = addressOf("curves", { channel, from: isoText(at - AROUND), to: isoText(at + AROUND) });
+	const href = addressOf("curves", {
+		channel: selectorOf(channel, unit), from: isoText(at - AROUND), to: isoText(at + AROUND),
+	});
 
 	return [{ text: channel, href }, changeText(alarm, state, value),
 		amountText(value, unit), amountText(limit, unit), timeText(at)];
 }
 
-// The next page begins with this one's last instant again, since more changes may share it.
-function olderAddress(alarms) {
-	const oldest = Date.parse(alarms.at(-1).time);
+function showPast({ alarms, more, next }) {
+	const older = addressOf("alarms", { to: to && isoText(to), before: next });
 
-	return addressOf("alarms", { to: isoText(oldest === Date.parse(alarms[0].time) ? oldest - 1 : oldest + 1) });
-}
-
-function showPast({ alarms, more }) {
 	fillTable(byId("past-alarms"), alarms.map(pastRow));
 	setShown(byId("older-alarms"), more);
-	setAttribute(byId("older-alarms"), "href", more ? olderAddress(alarms) : null);
+	setAttribute(byId("older-alarms"), "href", more ? older : null);
 }
 
 async function loadPast() {
-	const result = await asker.ask("alarms", { from: 0, to: before, limit: PAGE_ROWS });
+	const result = await asker.ask("alarms", { from: 0, to, before, limit: PAGE_ROWS });
 
 	if (!result)
 		return;
@@ -70,10 +76,11 @@ export function close() {
 
 export function open(query) {
 	close();
-	before = Date.parse(query.get("to")) || null;
+	to = Date.parse(query.get("to")) || null;
+	before = query.get("before");
 	due = 0;
 	showPast({ alarms: [], more: false });
-	setShown(byId("newest-alarms"), before !== null);
+	setShown(byId("newest-alarms"), to !== null || before !== null);
 }
 
 export function update(live) {

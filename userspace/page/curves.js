@@ -12,6 +12,7 @@ import * as periods from "./period.js";
 import { CHANNELS_MAX, pickChannels, pickTimes } from "./picker.js";
 import { cursorText, liveText, rangeText } from "./readout.js";
 import { Traces, storedUntil } from "./traces.js";
+import { otherUnitsText, refreshUnits } from "./units.js";
 
 const FIRST_CHANNELS = 4;
 const BUCKETS_MIN = 300, BUCKETS_MAX = 1000;
@@ -55,10 +56,10 @@ const actions = {
 };
 
 function showReadouts() {
-	const length = range[1] - range[0];
+	const length = range[1] - range[0], fine = length < 10 * MINUTE;
 	const [caption, textOf] =
-		cursor !== null ? [`at ${timeText(cursor, length < 10 * MINUTE)}`,
-				   series => cursorText(series, cursor, length * REACH)] :
+		cursor !== null ? [`at ${timeText(cursor, fine)}`,
+				   series => cursorText(series, cursor, length * REACH, fine)] :
 		view.period.last ? ["now", series => liveText(series, link.live)] :
 		["lowest … highest", series => rangeText(series, range)];
 
@@ -118,6 +119,7 @@ function show() {
 	const stale = !traces?.series || trouble !== "" || !link.live && range[1] >= link.last.now;
 
 	setText(byId("curves-error"), trouble);
+	setText(byId("other-units"), otherUnitsText(panels.flatMap(({ series }) => series), range, link.last));
 	setAttribute(byId("panels"), "data-stale", stale ? "" : null);
 	setText(byId("caption"), period.last && !stale ? `Live: the last ${durationText(period.last)}` :
 		!view.channels.length ? "Choose the channels to show." :
@@ -144,7 +146,7 @@ export function open(query) {
 		 limits: query.get("limits") !== "no" };
 	cursor = null;
 	traces?.cancel();
-	traces = channels.length && !trouble ? new Traces(channels, buckets) : null;
+	traces = channels.length && !trouble ? new Traces(channels, buckets, !period.last) : null;
 	setText(byId("download-error"), "");
 	byId("show-limits").checked = view.limits;
 	for (const button of byId("spans").children)
@@ -157,6 +159,7 @@ export function update(live) {
 		return;
 	if (traces) {
 		traces.refresh(periods.rangeOf(view.period, live.now), live).then(changed => changed && show());
+		refreshUnits(live).then(changed => changed && view && show());
 		return;
 	}
 

@@ -2,7 +2,7 @@
 // What stands beside a curve's name: the value under the cursor, the live one, or the extremes.
 
 import { readingText } from "./age.js";
-import { NO_VALUE, numberText, withUnit } from "./format.js";
+import { NO_VALUE, dateText, numberText, timeText, withUnit } from "./format.js";
 import { isBreak, pointAt } from "./traces.js";
 
 // A mean would not be a value that was ever read, so a point of several samples gives its extremes.
@@ -15,10 +15,14 @@ function extremesText(points, unit) {
 	return withUnit(least === most ? numberText(least) : `${numberText(least)} … ${numberText(most)}`, unit);
 }
 
-export function cursorText({ points, unit }, time, reach) {
+// A point that is more than a bucket away, as a slow channel's may be, tells its own time.
+export function cursorText({ points, unit, width }, time, reach, fine) {
 	const point = pointAt(points, time, reach);
+	const text = extremesText(point ? [point] : [], unit);
 
-	return extremesText(point ? [point] : [], unit);
+	if (!point || Math.abs(point[0] - time) <= width)
+		return text;
+	return `${text} at ${timeText(point[0], fine).replace(`${dateText(time)} `, "")}`;
 }
 
 export function rangeText({ points, unit }, [from, to]) {

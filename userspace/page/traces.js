@@ -35,6 +35,23 @@ function trim(points, from) {
 	return points.slice(first < 0 ? -1 : Math.max(first - 1, 0));
 }
 
+// These two give the buckets from the one that holds since to the end of the period.
+// Those of a period that moves lie on a fixed grid, so that a curve keeps its shape.
+function movingBuckets([from, to], count, since) {
+	const width = Math.ceil((to - from) / count);
+	const onGrid = time => Math.floor(time / width) * width;
+	const start = onGrid(since), points = Math.max(Math.ceil((to - start) / width), 1);
+
+	return { width, edge: onGrid(from), start, end: start + points * width, points };
+}
+
+// Those of a fixed period fill it exactly, so that none mixes samples from inside and outside.
+function fixedBuckets([from, to], count, since) {
+	const width = (to - from) / count, done = Math.floor((since - from) / width);
+
+	return { width, edge: from, start: from + Math.floor(done * width), end: to, points: count - done };
+}
+
 // Samples after this time may still be waiting for the disk.
 export function storedUntil({ storage, started, now }) {
 	if (storage.committed)
@@ -50,18 +67,20 @@ export class Traces {
 	#asker = new Asker(TIMEOUT);
 	#channels;
 	#buckets;
+	#bucketsOf;
 	// {layout, now, until}: the recorder as last loaded, and up to when the points are final.
 	#loaded = null;
 	#asked = 0;
 	#due = 0;
 
-	// Each is {name, unit, limits, points}, in the order of the channels; null until they have come.
+	// Each is {name, unit, limits, points, width}, in the order of the channels; null until they have come.
 	series = null;
 	error = null;
 
-	constructor(channels, buckets) {
+	constructor(channels, buckets, fixed = false) {
 		this.#channels = channels;
 		this.#buckets = buckets;
+		this.#bucketsOf = fixed ? fixedBuckets : movingBuckets;
 	}
 
 	cancel() {
@@ -81,15 +100,13 @@ export class Traces {
 		if (this.#asker.busy || performance.now() < this.#due || goesOn && loaded.until >= to)
 			return false;
 
-		// Buckets lie on a fixed grid, so that a curve keeps its shape as it moves.
-		const width = Math.ceil((to - from) / this.#buckets);
-		const start = Math.floor(Math.max(from, goesOn ? loaded.until : from) / width) * width;
-		const points = Math.max(Math.ceil((to - start) / width), 1);
+		const { width, edge, start, end, points } =
+			this.#bucketsOf([from, to], this.#buckets, Math.max(from, goesOn ? loaded.until : from));
 
 		this.#asked = performance.now();
 
 		const result = await this.#asker.ask("history", {
-			channel: this.#channels, from: start, to: start + points * width, points,
+			channel: this.#channels, from: start, to: end, points,
 		});
 
 		if (!result)
@@ -99,7 +116,7 @@ export class Traces {
 		if (result.error)
 			return true;
 
-		const { series } = result.answer;
+		const series = result.answer.series.map(one => ({ ...one, width }));
 
 		// A channel that comes back in another unit is another curve.
 		if (goesOn && series.some(({ unit }, n) => unit !== this.series[n].unit)) {
@@ -109,7 +126,7 @@ export class Traces {
 		this.series = !goesOn ? series : series.map((tail, n) => ({
 			...tail,
 			points: trim(join(this.series[n].points, tail.points, start,
-					  timeoutOf(live, tail.name) + 2 * width), from),
+					  timeoutOf(live, tail.name) + 2 * width), edge),
 		}));
 		this.#loaded = { layout: live.layout, now: live.now, until: storedUntil(live) - SETTLE };
 		return true;

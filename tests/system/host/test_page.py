@@ -1,17 +1,20 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The recorder's page in Chromium, against the real recorder and a simulated line."""
 
+import contextlib
 import csv
 import itertools
 import re
 import signal
+import sqlite3
+import struct
 from datetime import datetime, timedelta
 
 import pytest
 from selenium.webdriver.common.keys import Keys
 
 from browser import DESKTOP, HOLD, PHONE, Browser
-from harness import wait_for
+from harness import TOP, wait_for
 from page_plant import DAY, PAST, PLANT, PORT, START, Plant
 from plant import bus, channel, module
 from simulator import Simulator
@@ -51,6 +54,30 @@ def hours_shown(page):
 
 def stretches(ink):
     return len(re.findall("#+", "".join("#" if column else " " for column in ink)))
+
+
+def past(seconds):
+    return (DAY + timedelta(seconds=seconds)).isoformat()
+
+
+def start_with_kiln(plant, units, alarms=()):
+    """Each unit has its samples as {second of DAY: value}. An alarm is (second, unit, value)."""
+    def time_us(second):
+        return (int(DAY.timestamp()) + second) * 10 ** 6
+
+    with contextlib.closing(sqlite3.connect(plant.recorder.file)) as db:
+        db.executescript((TOP / "tests/system/host/history-1.sql").read_text())
+        for n, (unit, samples) in enumerate(units.items(), 9):
+            db.execute("INSERT INTO channels (id, name, unit) VALUES (?, 'kiln', ?)", (n, unit))
+            db.execute("INSERT INTO streams VALUES (?, 1, 1800000000)", (n,))
+            db.execute("INSERT INTO members VALUES (?, ?, 0)", (n, n))
+            db.executemany("INSERT INTO scans VALUES (NULL, ?, ?, ?)", (
+                (n, time_us(second), struct.pack("<Bd", 255, value))
+                for second, value in sorted(samples.items())))
+        db.executemany("INSERT INTO alarms VALUES (NULL, ?, 3000, 'kiln', ?, 'low', 1, ?, 900)",
+                       ((time_us(second), unit, value) for second, unit, value in alarms))
+        db.commit()
+    return plant.start()
 
 
 def assert_nothing_looks_live(page):
@@ -256,6 +283,58 @@ def test_past_day_keeps_its_spike_and_gap_and_zooms_by_dragging(page, plant, tmp
     page.says(".dygraph-axis-label-y", "200")
 
 
+def test_fixed_period_has_the_spikes_inside_its_edges_and_no_others(page, plant):
+    start, day = 70, 24 * 3600
+    samples = dict.fromkeys(range(0, day + 200, 10), 20)
+    samples |= {start - 1: -7, start + 1: 95, start + day - 1: 5, start + day + 11: 99}
+    page.open(start_with_kiln(plant, {"degC": samples}), "curves", channel="kiln",
+              **{"from": past(start), "to": past(start + day)})
+    page.shows(".readout", "5 … 95 °C")
+
+
+def test_live_curve_keeps_the_bucket_across_its_edge(page, plant):
+    spike = [[1002, 1, 1, 9], [1003, None, None, None], [1015, 1, 1, 1]]
+    page.open(plant.start(), "health")
+    assert page.run("""return (async answers => {
+        const traces = new (await import("./traces.js")).Traces(["a"], 1000);
+        const realFetch = fetch;
+        window.fetch = async (url, options) => !url.includes("api/history") ?
+            realFetch(url, options) : Response.json({
+                series: [{ name: "a", unit: "", points: answers.shift() }] });
+        while (answers.length) {
+            await traces.refresh([1005, 11005], { now: 11005, storage: {}, channels: [] });
+            await new Promise(go => setTimeout(go));
+        }
+        window.fetch = realFetch;
+        return traces.series[0].points;
+    })(arguments[0])""", [spike, []]) == spike
+
+
+def test_cursor_gives_the_time_of_a_slow_channels_sample(page, plant):
+    url = start_with_kiln(plant, {"degC": {minute * 60: minute for minute in range(0, 70, 10)}})
+    page.open(url, "curves", channel="kiln", **{"from": past(0), "to": past(3600)})
+    page.ink()
+    page.point(6 / 60)
+    page.shows(".readout", "10 °C at 05:40:00")
+
+
+def test_past_in_another_unit_is_linked_and_told(page, plant):
+    url = start_with_kiln(plant, {"degF": {0: 70, 60: 75}, "degC": {7200: 20, 7260: 25}},
+                          [(60, "degF", 75)])
+    page.open(url, "alarms")
+    page.click("#past-alarms a[href*=kiln][href*='T00:06']")
+    page.shows(".legend li", "kiln 70 … 75 °F")
+    page.open(url, "curves", **PAST)
+    page.shows(".legend li", "kiln 20 … 25 °C")
+    page.says("#other-units", "kiln also has values in °F, between 2026-03-01 05:30:00 and")
+    page.open(url, "curves", **{**PAST, "from": past(3600)})
+    page.shows("#other-units", "")
+    page.open(url, "curves", **PAST)
+    page.says("#other-units", "kiln (degF)")
+    page.open(url, "curves", **{**PAST, "channel": ["kiln", "kiln (degF)"]})
+    page.shows(".panel h2, #other-units", "", "°C", "°F")
+
+
 def test_finger_keys_and_dialogs_steer_the_curves(page, plant):
     page.resize(PHONE)
     page.open(plant.start_with_past(web="export-size = 1 kB\n"), "curves", **PAST)
@@ -371,8 +450,20 @@ def test_past_alarms_are_paged_without_loss(page, plant):
     newest = page.texts("#past-alarms td:nth-child(3)")
     assert newest == ["", *(f"{n} °C" for n in range(149, 50, -1))]
     page.click("#older-alarms")
-    page.shows("#past-alarms td:nth-child(3)", *(f"{n} °C" for n in range(51, -1, -1)))
+    page.shows("#past-alarms td:nth-child(3)", *(f"{n} °C" for n in range(50, -1, -1)))
     assert page.texts("#older-alarms") == []
+
+
+def test_alarms_of_one_instant_are_all_reached(page, plant):
+    url = start_with_kiln(plant, {}, [(0, "degC", n) for n in range(300)])
+    page.open(url, "alarms", to=past(1))
+    page.says("#past-alarms tr", "299 °C")
+    for newest in 200, 100, 0:
+        page.click("#older-alarms")
+        page.driver.refresh()
+        page.shows("#past-alarms td:nth-child(3)",
+                   *(f"{n} °C" for n in range(newest, max(newest - 100, -1), -1)))
+    assert page.texts("#older-alarms") == [] and set(page.query()) == {"to", "before"}
 
 
 def test_names_stay_text_and_nothing_is_wider_than_a_phone(page, plant):
