@@ -8,7 +8,8 @@ static const struct {
 } own[] = {
 	[STATUS_WAITING - MODBUS_STATUSES] = { "waiting", "waiting for its first reading" },
 	[STATUS_LOST - MODBUS_STATUSES] = { "lost", "its source is lost" },
-	[STATUS_NO_INPUT - MODBUS_STATUSES] = { "no-input", "its input is missing or cannot be read" },
+	[STATUS_NO_INPUT -
+		MODBUS_STATUSES] = { "no-input", "its input is missing or cannot be read" },
 };
 
 const char *status_name(unsigned int status)

@@ -24,8 +24,8 @@ json_t *outlet_time(int64_t time_us)
 
 json_t *outlet_alarm(const struct history_alarm *change)
 {
-	return json_pack("{so ss ss ss so ss so}", "time", outlet_time(change->time_us), "channel",
-			 change->channel, "alarm", alarm_names[change->kind], "state",
+	return json_pack("{so, ss, ss, ss, so, ss, so}", "time", outlet_time(change->time_us),
+			 "channel", change->channel, "alarm", alarm_names[change->kind], "state",
 			 change->active ? "raised" : "cleared", "value",
 			 outlet_number(change->value), "unit", change->unit, "limit",
 			 outlet_number(change->limit));

@@ -265,14 +265,14 @@ void inifile_free(struct inifile *file)
 int inifile_override(struct inifile *file, const char *kind, struct inifile_entry entry,
 		     struct error *err)
 {
+	const struct inifile_section blank = { .kind = kind, .name = "" };
 	const struct inifile_entry *given;
 	struct inifile_section *section;
 	size_t i = 0;
 
 	while (i < file->count && (strcmp(file->sections[i].kind, kind) || *file->sections[i].name))
 		i++;
-	if (i == file->count &&
-	    append_section(file, (struct inifile_section){ .kind = kind, .name = "" }, err))
+	if (i == file->count && append_section(file, blank, err))
 		return -ENOMEM;
 
 	section = &file->sections[i];
