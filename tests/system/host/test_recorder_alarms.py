@@ -178,7 +178,9 @@ def test_relay_that_keeps_changing_is_not_rewritten_at_every_scan(recorder, sim)
     recorder.start(horn(sim, rate=20))
     for _ in range(4):
         wait_for(lambda: coil(sim))
-        wait_for(lambda: sum(entry["address"] == 2 for entry in sim.log()))
+        # Once the next module has been asked, the write has been read back.
+        sim.log()
+        wait_for(lambda: any(entry["address"] == 1 for entry in sim.log()))
         sim.set_registers("relays", "coil", 2, 0)
     wait_for(lambda: coil(sim))
     assert recorder.log().count("by itself") == 1
