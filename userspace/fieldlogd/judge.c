@@ -7,11 +7,6 @@
 #include "lib/link/clock.h"
 #include "lib/text/timestamp.h"
 
-static int64_t wall_us(void)
-{
-	return timestamp_now_ns(CLOCK_REALTIME) / 1000;
-}
-
 static void announce(struct monitor *monitor, struct log_channel *channel, enum alarm_kind kind,
 		     double value, int64_t time_us)
 {
@@ -19,7 +14,7 @@ static void announce(struct monitor *monitor, struct log_channel *channel, enum 
 	struct history_alarm change;
 
 	/* A late scan does not date an alarm's end before its start. Only the wall clock can. */
-	alarm->last.time_us = MAX(time_us, MIN(alarm->last.time_us, wall_us()));
+	alarm->last.time_us = MAX(time_us, MIN(alarm->last.time_us, timestamp_wall_us()));
 	alarm->last.value = value;
 	alarm->untold += !!monitor->config->program;
 	monitor->changed = true;
@@ -64,13 +59,13 @@ static void lose(struct monitor *monitor, struct source *source)
 		source->lost = true;
 		source->up = false;
 		source->failures++;
-		source->time_us = wall_us();
+		source->time_us = timestamp_wall_us();
 		for_each_channel(channel, source) {
 			channel->value = NAN;
 			channel->note.status = STATUS_LOST;
 		}
 	}
-	judge(monitor, source, wall_us());
+	judge(monitor, source, timestamp_wall_us());
 }
 
 static void take_values(struct source *source, const struct item *scan)
@@ -166,7 +161,7 @@ static void hand_over_channel(struct monitor *monitor, struct log_channel *from,
 		    (!to || (kind != ALARM_FAULT && isnan(to->rules.limits[kind])))) {
 			alarm->active = false;
 			alarm->pending = false;
-			announce(monitor, from, kind, NAN, wall_us());
+			announce(monitor, from, kind, NAN, timestamp_wall_us());
 		}
 		if (!to && alarm->untold)
 			programs_adopt(&monitor->programs, alarm, kind, &from->record);

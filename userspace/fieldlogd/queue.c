@@ -17,10 +17,9 @@ struct item *item_scan(struct source *source, struct unit_set *units)
 	if (!item)
 		return NULL;
 
-	*item = (struct item){ .size = size,
-			       .source = source,
-			       .units = units,
-			       .time_us = timestamp_now_ns(CLOCK_REALTIME) / 1000 };
+	*item = (struct item){
+		.size = size, .source = source, .units = units, .time_us = timestamp_wall_us()
+	};
 	item->notes = (struct value_note *)(item->values + source->count);
 	for (size_t i = 0; i < source->count; i++) {
 		item->values[i] = NAN;

@@ -42,7 +42,7 @@ static void store(struct recorder *recorder, struct shift *shift, bool last)
 	journal_trouble(&shift->store_trouble, "recording", ret ? &err : NULL);
 	shift->health.failures += !!ret;
 	if (storage->stored != shift->health.stored)
-		shift->health.committed_us = timestamp_now_ns(CLOCK_REALTIME) / 1000;
+		shift->health.committed_us = timestamp_wall_us();
 	shift->health.stored = storage->stored;
 
 	queue_measure(&recorder->queue, &dropped);

@@ -255,7 +255,7 @@ int storage_tidy(struct storage *storage, bool compact, struct error *err)
 
 int storage_end_alarms(struct storage *storage, struct error *err)
 {
-	int64_t now_us = timestamp_now_ns(CLOCK_REALTIME) / 1000;
+	int64_t now_us = timestamp_wall_us();
 	struct history *history = &storage->history;
 	int ret;
 

@@ -59,7 +59,7 @@ static int pick_channels(struct history_request *request, int argc, char **argv,
 
 static int take_span(struct history_span *span, const char *from, const char *to, const char *last)
 {
-	int64_t now_us = timestamp_now_ns(CLOCK_REALTIME) / 1000, length_us;
+	int64_t now_us = timestamp_wall_us(), length_us;
 	struct error err;
 
 	*span = (struct history_span){ INT64_MIN, last ? now_us : INT64_MAX };

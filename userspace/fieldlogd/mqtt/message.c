@@ -90,7 +90,7 @@ void message_blank(struct publisher *publisher, struct ledger_entry *entry, cons
 		   unsigned int qos)
 {
 	struct live_channel none = {
-		.time_us = timestamp_now_ns(CLOCK_REALTIME) / 1000,
+		.time_us = timestamp_wall_us(),
 		.value = NAN,
 	};
 

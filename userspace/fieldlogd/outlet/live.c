@@ -137,7 +137,7 @@ void live_publish(struct live *live)
 	if (live) {
 		live->serial = ++serial;
 		live->taken_us = clock_us();
-		live->time_us = timestamp_now_ns(CLOCK_REALTIME) / 1000;
+		live->time_us = timestamp_wall_us();
 		started_us = started_us ?: live->time_us;
 		live->started_us = started_us;
 	}

@@ -44,7 +44,7 @@ static void take_sample(void *context, int64_t time_us, double value, bool after
 int history_stats(const struct history_query *query, size_t index, struct history_stats *stats,
 		  struct error *err)
 {
-	int64_t now_us = timestamp_now_ns(CLOCK_REALTIME) / 1000;
+	int64_t now_us = timestamp_wall_us();
 	struct summing summing = { .extent = HISTORY_NO_SPAN };
 	struct survey survey = { .take = take_sample, .context = &summing };
 	struct history_span span = query->span;

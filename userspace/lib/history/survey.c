@@ -114,7 +114,7 @@ static void merge(struct survey *survey)
 /* The newest sample of a running recorder covers the time until now. */
 static int64_t last_end_us(const struct walk *walk, int64_t gap_us)
 {
-	int64_t now_us = timestamp_now_ns(CLOCK_REALTIME) / 1000;
+	int64_t now_us = timestamp_wall_us();
 	int64_t silent_us = now_us - COMMIT_DELAY_US - walk->time_us;
 
 	if (walk->time_us <= now_us && silent_us <= gap_us && !is_pause(walk, silent_us))

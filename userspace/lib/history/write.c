@@ -235,7 +235,7 @@ static int prune_scans(struct history *history, struct error *err)
 int history_prune(struct history *history, const struct history_limits *limits, int64_t step_bytes,
 		  struct error *err)
 {
-	int64_t wall_limit_us = timestamp_now_ns(CLOCK_REALTIME) / 1000 - limits->keep_us;
+	int64_t wall_limit_us = timestamp_wall_us() - limits->keep_us;
 	int64_t run_limit_us = run_us(history) - limits->keep_us;
 	int64_t before, bytes;
 	int ret = used_bytes(history, &before, err);

@@ -14,6 +14,11 @@ int64_t timestamp_now_ns(clockid_t clock)
 	return now.tv_sec * second_ns + now.tv_nsec;
 }
 
+int64_t timestamp_wall_us(void)
+{
+	return timestamp_now_ns(CLOCK_REALTIME) / 1000;
+}
+
 const char *timestamp_format(char text[TIMESTAMP_SIZE], int64_t time_ns, enum timestamp_style style,
 			     int decimals)
 {

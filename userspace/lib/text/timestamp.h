@@ -16,6 +16,8 @@ enum timestamp_style {
 
 /* Reads CLOCK_REALTIME, CLOCK_MONOTONIC or another clock. */
 int64_t timestamp_now_ns(clockid_t clock);
+/* The wall clock in microseconds, as a history keeps its times. */
+int64_t timestamp_wall_us(void);
 
 /*
  * Writes a time since the epoch, cut to 0..9 @decimals of a second. Returns @text. A plain time
